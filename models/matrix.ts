@@ -1,0 +1,56 @@
+/** Row-major, and plain data: it crosses threads and goes into checkpoints as it is. */
+export interface Matrix {
+  rows: number;
+  width: number;
+  data: Float32Array;
+}
+
+export function zeros(rows: number, width: number): Matrix {
+  return { rows, width, data: new Float32Array(rows * width) };
+}
+
+/** A view, not a copy. */
+export function rowOf({ width, data }: Matrix, row: number): Float32Array {
+  return data.subarray(row * width, (row + 1) * width);
+}
+
+export function selectRows(matrix: Matrix, rows: ArrayLike<number>): Matrix {
+  const selected = zeros(rows.length, matrix.width);
+  for (let i = 0; i < rows.length; i++) selected.data.set(rowOf(matrix, rows[i]), i * matrix.width);
+  return selected;
+}
+
+export function transpose({ rows, width, data }: Matrix): Matrix {
+  const result = zeros(width, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < width; j++) result.data[j * rows + i] = data[i * width + j];
+  }
+  return result;
+}
+
+export function columnMeans({ rows, width, data }: Matrix): Float32Array {
+  const sums = new Float64Array(width);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < width; j++) sums[j] += data[i * width + j];
+  }
+  return Float32Array.from(sums, (sum) => sum / Math.max(rows, 1));
+}
+
+/** A copy with `offset` taken from every row. */
+export function subtractRow({ rows, width, data }: Matrix, offset: Float32Array): Matrix {
+  const result = zeros(rows, width);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < width; j++) result.data[i * width + j] = data[i * width + j] - offset[j];
+  }
+  return result;
+}
+
+export function squaredDistance(a: Matrix, rowA: number, b: Matrix, rowB: number): number {
+  const { width } = a;
+  let sum = 0;
+  for (let j = 0; j < width; j++) {
+    const gap = a.data[rowA * width + j] - b.data[rowB * width + j];
+    sum += gap * gap;
+  }
+  return sum;
+}

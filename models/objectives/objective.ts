@@ -1,0 +1,26 @@
+import type * as tensorflow from '@tensorflow/tfjs-core';
+
+/** Passed in by the back end, so that the native path never has to load it. */
+export type TensorFlow = typeof tensorflow;
+
+/** B edges, each with m negatives drawn from the batch's own endpoints. */
+export interface EdgeBatch {
+  /** [2B] rows of the training inputs: the B heads, then their B tails. */
+  points: Int32Array;
+  /** [B x m] positions in `points`; row i holds the negatives of head i. */
+  negatives: Int32Array;
+}
+
+/** Names a loss that the addon computes, with its gradient, inside one training step. */
+export interface FusedLoss {
+  kind: 'neg-tsne';
+  c: number;
+}
+
+/** The objective seam: from a batch and its embeddings to a loss. */
+export interface Objective {
+  /** The definition: a mean over the batch's edges. `embeddings` is [2B x d], in the order of `points`. */
+  loss(tf: TensorFlow, embeddings: tensorflow.Tensor2D, batch: EdgeBatch): tensorflow.Scalar;
+  /** A native equivalent of `loss`, where there is one. */
+  fused?: FusedLoss;
+}

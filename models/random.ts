@@ -1,0 +1,46 @@
+/** Scrambles 32 bits so that near inputs give unrelated outputs (MurmurHash3's finaliser). */
+export function mix(value: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (bits ^ (bits >>> 16)) >>> 0;
+}
+
+/** A seeded random source: a Weyl sequence passed through `mix`. `state` is all there is to save. */
+export class Random {
+  constructor(public state: number) {}
+
+  /** Different streams of one seed are unrelated. */
+  static seeded(seed: number, stream = 0): Random {
+    return new Random(mix(mix(seed + 1) + Math.imul(stream, 0x632be5ab)));
+  }
+
+  /** In [0, 1). */
+  uniform(): number {
+    this.state = (this.state + 0x9e3779b9) | 0;
+    return mix(this.state) / 2 ** 32;
+  }
+
+  /** In 0..bound - 1. */
+  integer(bound: number): number {
+    return Math.floor(this.uniform() * bound);
+  }
+
+  /** Standard normal, by the Box-Muller transform. */
+  normal(): number {
+    return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** `count` different numbers from 0..size - 1, in random order. */
+  choose(size: number, count = size): Int32Array {
+    const order = new Int32Array(size);
+    for (let i = 0; i < size; i++) order[i] = i;
+    const taken = Math.min(count, size);
+    for (let i = 0; i < taken; i++) {
+      const j = i + this.integer(size - i);
+      const held = order[i];
+      order[i] = order[j];
+      order[j] = held;
+    }
+    return order.subarray(0, taken);
+  }
+}

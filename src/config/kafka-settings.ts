@@ -1,0 +1,51 @@
+import { z } from 'zod';
+
+const topicName = z
+  .string()
+  .regex(/^[\w.-]{1,200}$/, 'use up to 200 letters, digits, dots, dashes and underscores');
+
+export const brokersSetting = z.array(z.string().regex(/^\S+:\d{1,5}$/, 'expected HOST:PORT')).min(1);
+export const topicsSetting = z.array(topicName).min(1);
+export const nameSetting = topicName;
+
+export const kafkaSettings = z.strictObject({
+  from: z
+    .enum(['earliest', 'latest'])
+    .default('earliest')
+    .describe('where to start in a partition that has no committed offset'),
+  compression: z
+    .enum(['none', 'gzip', 'snappy', 'lz4', 'zstd'])
+    .default('none')
+    .describe('codec of the output topics; input may use any'),
+  replicationFactor: z
+    .int()
+    .min(1)
+    .optional()
+    .describe("of the topics that driftmap creates; the broker's default if unset"),
+  sessionTimeoutMs: z
+    .int()
+    .min(1000)
+    .default(30_000)
+    .describe('silence after which the group drops a replica'),
+  tls: z
+    .strictObject({
+      enabled: z.boolean().optional().describe('use TLS; on by itself once a file below is given'),
+      ca: z.string().optional().describe('PEM file of the authorities to trust'),
+      cert: z.string().optional().describe('PEM file of the client certificate'),
+      key: z.string().optional().describe('PEM file of the client key'),
+      passphrase: z.string().optional().describe('passphrase of the client key'),
+    })
+    .prefault({}),
+  sasl: z
+    .strictObject({
+      mechanism: z
+        .enum(['plain', 'scram-sha-256', 'scram-sha-512'])
+        .optional()
+        .describe('turns SASL on'),
+      username: z.string().optional().describe('SASL user'),
+      password: z.string().optional().describe('SASL password'),
+    })
+    .prefault({}),
+});
+
+export type KafkaSettings = z.output<typeof kafkaSettings>;
