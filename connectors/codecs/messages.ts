@@ -1,0 +1,50 @@
+import { isUtf8 } from 'node:buffer';
+import { LIMITS } from '#src/limits.js';
+import type { ClusterEvent, DeadLetter, DriftRecord } from '#src/pipeline/records.js';
+import { asBuffer, type Decoded, failure, NOT_UTF8, TOO_LARGE } from './decoded.js';
+import { JsonRecordWriter } from './json-records.js';
+import { decodeJson, stringifyJson } from './json.js';
+import { startsContainer } from './msgpack-scanner.js';
+import { decodeMsgpack, encodeMsgpack, wideInteger } from './msgpack.js';
+
+export type MessageFormat = 'json' | 'msgpack';
+
+const jsonRecords = new JsonRecordWriter();
+
+/** Never throws: bytes that hold no value give an `error`. */
+export function decodeMessage(bytes: Uint8Array, format: MessageFormat | 'auto'): Decoded {
+  if (bytes.length > LIMITS.eventBytes) return failure(TOO_LARGE);
+  if (bytes.length === 0) return failure('the event is empty');
+  const buffer = asBuffer(bytes);
+  if (format === 'msgpack' || (format === 'auto' && startsContainer(buffer[0]))) return decodeMsgpack(buffer);
+  if (buffer[0] === 0 && buffer.length > 5) {
+    return failure(
+      'the event starts with a zero byte, as Schema Registry messages do; send plain JSON or MessagePack',
+    );
+  }
+  const text = buffer.toString();
+  // Bad bytes decode to U+FFFD, and searching a one-byte string for it costs nothing.
+  if (text.includes('\ufffd') && !isUtf8(buffer)) return failure(NOT_UTF8);
+  return decodeJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+}
+
+export function encodeRecord(record: DriftRecord, format: MessageFormat): Buffer {
+  if (format === 'json') return jsonRecords.one(record);
+  const offset = wideInteger(record.offset);
+  return encodeMsgpack(offset === record.offset ? record : { ...record, offset });
+}
+
+/** Always JSON, since people read these. `text` repeats `bytes` where they are valid UTF-8. */
+export function encodeDeadLetter(letter: DeadLetter): Buffer {
+  const { source, partition, offset, key, reason, truncated } = letter;
+  const original = asBuffer(letter.bytes);
+  const bytes = original.toString('base64');
+  const text = isUtf8(original) ? original.toString() : undefined;
+  return Buffer.from(JSON.stringify({ source, partition, offset, key, reason, text, bytes, truncated }));
+}
+
+export function encodeClusterEvent(event: ClusterEvent, format: MessageFormat): Buffer {
+  if (format === 'json') return Buffer.from(stringifyJson(event));
+  // JSON leaves out an undefined `from` or `into`; MessagePack would write nil.
+  return encodeMsgpack(Object.fromEntries(Object.entries(event).filter(([, value]) => value !== undefined)));
+}
