@@ -1,0 +1,58 @@
+# kernels/kernel-set.cc is compiled once for each instruction set, and the addon picks one at run time.
+{
+  'variables': {
+    # Only the kernels' explicit multiply-adds may fuse: a row's bits must not depend on its tile.
+    'shared_flags': ['-O3', '-ffp-contract=off', '-fno-math-errno', '-fvisibility=hidden'],
+    'avx2_flags': ['-mavx2', '-mfma'],
+    'avx512_flags': ['-mavx512f', '-mfma'],
+  },
+  'target_defaults': {
+    'cflags_cc': ['<@(shared_flags)'],
+    'xcode_settings': {'OTHER_CFLAGS': ['<@(shared_flags)']},
+  },
+  'targets': [
+    {
+      'target_name': 'driftmap',
+      'sources': [
+        'models/network/addon/addon.cc',
+        'models/network/addon/instruction-sets.cc',
+        'models/network/addon/perceptron.cc',
+        'models/network/addon/kernels/kernel-set.cc',
+      ],
+      'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
+      'defines': [
+        'KERNEL_SET=portableKernels',
+        'NAPI_VERSION=8',
+        'NAPI_CPP_EXCEPTIONS',
+        'NODE_ADDON_API_CPP_EXCEPTIONS_ALL',
+        # Otherwise, stopping a worker in the middle of a call aborts the process.
+        'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
+      ],
+      'cflags_cc!': ['-fno-exceptions'],
+      'xcode_settings': {'GCC_ENABLE_CPP_EXCEPTIONS': 'YES'},
+      'conditions': [['target_arch=="x64"', {'dependencies': ['avx2', 'avx512']}]],
+    },
+  ],
+  'conditions': [
+    ['target_arch=="x64"', {
+      'targets': [
+        {
+          'target_name': 'avx2',
+          'type': 'static_library',
+          'sources': ['models/network/addon/kernels/kernel-set.cc'],
+          'defines': ['KERNEL_SET=avx2Kernels'],
+          'cflags_cc': ['<@(avx2_flags)'],
+          'xcode_settings': {'OTHER_CFLAGS': ['<@(avx2_flags)']},
+        },
+        {
+          'target_name': 'avx512',
+          'type': 'static_library',
+          'sources': ['models/network/addon/kernels/kernel-set.cc'],
+          'defines': ['KERNEL_SET=avx512Kernels'],
+          'cflags_cc': ['<@(avx512_flags)'],
+          'xcode_settings': {'OTHER_CFLAGS': ['<@(avx512_flags)']},
+        },
+      ],
+    }],
+  ],
+}

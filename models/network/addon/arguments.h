@@ -1,0 +1,101 @@
+#pragma once
+
+#include <napi.h>
+
+#include <cmath>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "kernel-set.h"
+
+namespace driftmap {
+
+// Reads a call's arguments from left to right, and throws on any that a kernel could not trust. All are
+// primitives or typed arrays: reading a property could run JavaScript that detaches a checked buffer.
+class Arguments {
+ public:
+  explicit Arguments(const Napi::CallbackInfo& call) : call_(call) {}
+
+  [[noreturn]] void refuse(const std::string& reason) const {
+    throw Napi::RangeError::New(call_.Env(), reason);
+  }
+
+  std::string text(const char* name) {
+    const Napi::Value value = next();
+    if (!value.IsString()) refuseType(name, "a string");
+    return value.As<Napi::String>();
+  }
+
+  double number(const char* name) {
+    const Napi::Value value = next();
+    if (!value.IsNumber()) refuseType(name, "a number");
+    const double number = value.As<Napi::Number>();
+    if (!std::isfinite(number)) refuse(std::string(name) + " must be finite");
+    return number;
+  }
+
+  size_t integer(const char* name, size_t least, size_t most) {
+    const double value = number(name);
+    if (value < least || value > most || value != std::floor(value)) refuseRange(name, least, most);
+    return size_t(value);
+  }
+
+  template <typename Value>
+  Value* array(const char* name, size_t length) {
+    Napi::TypedArrayOf<Value> array = typedArray<Value>(name);
+    if (array.ElementLength() != length) {
+      refuse(std::string(name) + " has " + std::to_string(array.ElementLength()) + " values, not " +
+             std::to_string(length));
+    }
+    return array.Data();
+  }
+
+  // Three arguments: rows, width, values.
+  Input matrix(const char* name) {
+    const size_t rows = integer("a matrix's row count", 0, INT32_MAX);
+    const size_t width = integer("a matrix's width", 0, INT32_MAX);
+    return {array<float>(name, rows * width), rows, width, width};
+  }
+
+  Output result(size_t rows, size_t width) {
+    return {array<float>("the result", rows * width), rows, width, width};
+  }
+
+  // A copy, so that no other thread can change what has been checked.
+  std::vector<int32_t> integers(const char* name, int64_t least, int64_t most) {
+    const Napi::Int32Array array = typedArray<int32_t>(name);
+    std::vector<int32_t> values(array.Data(), array.Data() + array.ElementLength());
+    for (const int32_t value : values) {
+      if (value < least || value > most) refuseRange(std::string("each of ") + name, least, most);
+    }
+    return values;
+  }
+
+ private:
+  Napi::Value next() { return call_[position_++]; }
+
+  template <typename Value>
+  Napi::TypedArrayOf<Value> typedArray(const char* name) {
+    constexpr bool floats = std::is_same_v<Value, float>;
+    constexpr napi_typedarray_type type = floats ? napi_float32_array : napi_int32_array;
+    const Napi::Value value = next();
+    if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) {
+      refuseType(name, floats ? "a Float32Array" : "an Int32Array");
+    }
+    return value.As<Napi::TypedArrayOf<Value>>();
+  }
+
+  [[noreturn]] void refuseType(const std::string& name, const char* type) const {
+    throw Napi::TypeError::New(call_.Env(), name + " must be " + type);
+  }
+
+  [[noreturn]] void refuseRange(const std::string& name, int64_t least, int64_t most) const {
+    refuse(name + " must be a whole number from " + std::to_string(least) + " to " + std::to_string(most));
+  }
+
+  const Napi::CallbackInfo& call_;
+  size_t position_ = 0;
+};
+
+}  // namespace driftmap
