@@ -1,0 +1,157 @@
+import { LIMITS } from '#src/limits.js';
+import { type Cell, Row } from '#src/pipeline/row.js';
+import { failure } from '../../codecs/decoded.js';
+import type { Decoder, EventQueue, Span } from '../event-queue.js';
+import { isBlank, type Line } from '../lines.js';
+import { type CellReader, readWord } from './cells.js';
+import type { Header } from './header.js';
+import { readNumber } from './numbers.js';
+import { closingQuote, filledWidth, splitRow } from './split.js';
+
+/** This many whole rows in a run inside a quoted cell show that its quote was a stray one. */
+const STRAY_ROWS = 16;
+const NEWLINE = Buffer.from('\n');
+
+/** Turns the lines below the header into rows. */
+export class CsvRows implements Decoder<Line> {
+  /** The lines of a row whose quote is still open. */
+  private held: Line[] = [];
+  private heldBytes = 0;
+  /** How many of the last held lines would be good rows by themselves. */
+  private wholeRows = 0;
+  /** Lines to read again after a stray quote, the next one last. */
+  private readonly again: Line[] = [];
+  private lastRow: readonly Cell[] = [];
+
+  constructor(
+    private readonly header: Header,
+    private readonly delimiter: string,
+    private readonly reader: CellReader,
+    private readonly queue: EventQueue,
+  ) {}
+
+  push(line: Line): void {
+    if (this.held.length > 0) this.continueRow(line);
+    else this.startRow(line);
+    this.replay();
+  }
+
+  idle(): void {
+    if (this.wholeRows > 0) this.abandon();
+    this.replay();
+  }
+
+  end(): void {
+    while (this.held.length > 0) {
+      this.abandon();
+      this.replay();
+    }
+  }
+
+  private replay(): void {
+    for (let line = this.again.pop(); line; line = this.again.pop()) {
+      if (this.held.length > 0) this.continueRow(line);
+      else this.startRow(line);
+    }
+  }
+
+  private startRow(line: Line): void {
+    const { text } = line;
+    if (line.problem) return this.queue.add(failure(line.problem), line);
+    if (this.delimiter !== ' ' && !text.includes('"')) {
+      const values = this.reader.readPlain(text, line.number);
+      if (values && this.isPlainlyData(values)) return this.accept(values, line);
+    }
+    if (isBlank(line)) return;
+    const { cells, open } = splitRow(text, this.delimiter);
+    if (open) this.hold(line);
+    else this.finishRow(cells, text, line, line);
+  }
+
+  /** Spares most rows the tests for a blank row and a repeated header. */
+  private isPlainlyData(values: Cell[]): boolean {
+    const first = values[0];
+    if (first === null)
+      return values.some((value) => typeof value === 'number') && this.header.cells?.[0] !== '';
+    const name = this.header.cells?.[0];
+    if (typeof first === 'string') return first !== name && first !== '\x1a' && first[0] !== '#';
+    return name === undefined || first !== Number(name);
+  }
+
+  private continueRow(line: Line): void {
+    this.hold(line);
+    if (line.problem || this.heldBytes > LIMITS.eventBytes) return this.abandon();
+    if (closingQuote(line.text, 0) < 0) {
+      if (!isBlank(line)) this.wholeRows = this.isWholeRow(line) ? this.wholeRows + 1 : 0;
+      if (this.wholeRows >= STRAY_ROWS) this.abandon();
+      return;
+    }
+    const { held } = this;
+    const text = held.map((part) => part.text).join('\n');
+    const { cells, open, malformed } = splitRow(text, this.delimiter);
+    if (malformed || (open ? cells.length > this.header.columns.length : !this.fits(cells)))
+      return this.abandon();
+    // Two stray quotes can enclose good rows and still look like one valid cell.
+    const enclosesRows = this.wholeRows > 0 && this.wholeRows === held.length - 2;
+    if (enclosesRows && this.lastRow.some((value) => typeof value === 'number')) return this.abandon();
+    this.wholeRows = 0;
+    if (open) return;
+    this.release();
+    const parts = held.flatMap((part) => [NEWLINE, part.bytes.subarray(part.start, part.end)]);
+    const bytes = Buffer.concat(parts);
+    this.finishRow(cells, text, held[0], { bytes, start: 1, end: bytes.length, truncated: false });
+  }
+
+  private finishRow(cells: string[], text: string, line: Line, span: Span): void {
+    if (filledWidth(cells) === 0 || this.repeatsHeader(cells)) return;
+    if (this.fits(cells)) return this.accept(this.reader.read(cells, text, line.number), span);
+    const count = `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}`;
+    const hint = line.terminated ? '' : '; the input may be cut off';
+    this.queue.add(
+      failure(`line ${line.number} has ${count}, not ${this.header.columns.length}${hint}`),
+      span,
+    );
+  }
+
+  private accept(values: Cell[], span: Span): void {
+    this.lastRow = values;
+    this.queue.add({ value: new Row(this.header.columns, values) }, span);
+  }
+
+  private fits(cells: string[]): boolean {
+    const width = this.header.columns.length;
+    return cells.length >= width && filledWidth(cells) <= width;
+  }
+
+  private repeatsHeader(cells: string[]): boolean {
+    return this.header.cells?.every((name, at) => name === cells[at]) ?? false;
+  }
+
+  /** True if the line has the table's width, and numbers where the last row had them. */
+  private isWholeRow(line: Line): boolean {
+    const { cells } = splitRow(line.text, this.delimiter);
+    if (!this.fits(cells) || (cells.length === 1 && typeof this.lastRow[0] !== 'number')) return false;
+    return this.lastRow.every(
+      (value, at) => typeof value !== 'number' || readNumber(cells[at]) || readWord(cells[at]) === null,
+    );
+  }
+
+  private hold(line: Line): void {
+    this.held.push(line);
+    this.heldBytes += line.end - line.start + 1;
+  }
+
+  private release(): Line[] {
+    const { held } = this;
+    this.held = [];
+    this.heldBytes = this.wholeRows = 0;
+    return held;
+  }
+
+  /** Only the line with the stray quote is lost; those after it are read again. */
+  private abandon(): void {
+    const held = this.release();
+    this.queue.add(failure(`line ${held[0].number} opens a quote that is not closed`), held[0]);
+    for (let index = held.length - 1; index > 0; index--) this.again.push(held[index]);
+  }
+}

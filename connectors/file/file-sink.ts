@@ -1,0 +1,89 @@
+import type { Sink } from '#src/pipeline/ports.js';
+import type { DeadLetter, DriftRecord } from '#src/pipeline/records.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { CsvRecordWriter } from '../codecs/csv-records.js';
+import { asBuffer } from '../codecs/decoded.js';
+import { JsonRecordWriter } from '../codecs/json-records.js';
+import { encodeClusterEvent, encodeDeadLetter, encodeRecord } from '../codecs/messages.js';
+import { type FileFormat, formatOfPath } from './formats.js';
+import { OutputFile } from './output-file.js';
+import { openOutputs } from './output-paths.js';
+
+export { OutputClosed } from './output-file.js';
+
+export interface FileSinkOptions {
+  /** '-' is standard output. */
+  output: string;
+  /** By the extension of `output` if unset, else JSON Lines. */
+  format?: FileFormat;
+  /** Length of an embedding, which fixes the CSV columns. */
+  dimensions: number;
+  deadLetter?: string;
+  clusterEvents?: string;
+  /** The path being read, which no output may overwrite. */
+  input?: string;
+}
+
+interface RecordWriter {
+  header?(): Buffer;
+  lines(records: readonly DriftRecord[]): Buffer;
+}
+
+const EXCERPT_BYTES = 80;
+const NEWLINE = Buffer.from('\n');
+
+export async function openFileSink(options: FileSinkOptions, logger: Logger): Promise<Sink> {
+  const wanted = [
+    { role: 'output', path: options.output },
+    { role: 'dead-letter file', path: options.deadLetter },
+    { role: 'cluster-events file', path: options.clusterEvents },
+  ];
+  const paths = wanted.flatMap(({ role, path }) => (path === undefined ? [] : [{ role, path }]));
+  const destinations = await openOutputs(paths, options.input);
+  const files = paths.map(({ path }, index) => new OutputFile(path, destinations[index]));
+  const output = files[0];
+  const letters = options.deadLetter === undefined ? undefined : files[1];
+  const changes = options.clusterEvents === undefined ? undefined : files.at(-1);
+  const writer = recordWriter(options.format ?? formatOfPath(options.output) ?? 'jsonl', options.dimensions);
+
+  const close = async (): Promise<void> => void (await Promise.all(files.map((file) => file.close())));
+  try {
+    if (writer.header) await output.write(writer.header());
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  return {
+    async write({ records, deadLetters }) {
+      if (!letters) for (const letter of deadLetters) logger.warn(describe(letter));
+      else if (deadLetters.length > 0) await letters.write(joinLines(deadLetters.map(encodeDeadLetter)));
+      if (records.length > 0) await output.write(writer.lines(records));
+    },
+    async announce(events) {
+      if (events.length > 0)
+        await changes?.write(joinLines(events.map((event) => encodeClusterEvent(event, 'json'))));
+    },
+    close,
+  };
+}
+
+function recordWriter(format: FileFormat, dimensions: number): RecordWriter {
+  if (format === 'jsonl') return new JsonRecordWriter();
+  if (format === 'csv') return new CsvRecordWriter(dimensions);
+  return { lines: (records) => Buffer.concat(records.map((record) => encodeRecord(record, 'msgpack'))) };
+}
+
+function joinLines(lines: Buffer[]): Buffer {
+  return Buffer.concat(lines.flatMap((line) => [line, NEWLINE]));
+}
+
+/** Control characters are escaped, so that an event can neither forge a log line nor drive the terminal. */
+function describe({ source, offset, reason, bytes }: DeadLetter): string {
+  const excerpt =
+    asBuffer(bytes).toString('utf8', 0, EXCERPT_BYTES) + (bytes.length > EXCERPT_BYTES ? '...' : '');
+  return `${source}: skipped the event at offset ${offset}: ${reason}${excerpt && `: ${excerpt}`}`.replace(
+    /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu,
+    (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
+  );
+}

@@ -1,0 +1,55 @@
+import type { FileSettings } from '#src/config/file-settings.js';
+import type { Batch, Source } from '#src/pipeline/ports.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { checkEncoding } from './encoding.js';
+import { type Input, openInput } from './open-input.js';
+import { readBatches } from './read-batches.js';
+
+export interface FileSource extends Source {
+  /** The part of the input read so far, 0..1; undefined where its size is unknown. */
+  progress(): number | undefined;
+  close(): Promise<void>;
+}
+
+/** Opens a file, a FIFO or, for '-', standard input. A path that cannot be read rejects here. */
+export function openFileSource(path: string, settings: FileSettings, logger: Logger): Promise<FileSource> {
+  return new Promise((resolve) => {
+    if (settings.encoding !== undefined) checkEncoding(settings.encoding);
+    const name = path === '-' ? 'stdin' : path;
+    resolve(sourceOf(openInput(path, name), name, settings, logger));
+  });
+}
+
+function sourceOf(
+  { stream, live, size }: Input,
+  name: string,
+  settings: FileSettings,
+  logger: Logger,
+): FileSource {
+  let consumed = 0;
+  const stop = (): void => void stream.destroy();
+  // An error before the first read stays on the stream, and is thrown by that read.
+  stream.on('error', () => {});
+
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      consumed += chunk.length;
+      yield chunk;
+    }
+  }
+
+  return {
+    live,
+    progress: () => (size === undefined ? undefined : size === 0 ? 1 : Math.min(1, consumed / size)),
+    async *read(signal): AsyncGenerator<Batch> {
+      signal.addEventListener('abort', stop);
+      try {
+        if (!signal.aborted) yield* readBatches(chunks(), { name, live, settings, logger, signal });
+      } finally {
+        signal.removeEventListener('abort', stop);
+        stop();
+      }
+    },
+    close: () => Promise.resolve(stop()),
+  };
+}

@@ -1,0 +1,22 @@
+import { extname } from 'node:path';
+import type { FileSettings } from '#src/config/file-settings.js';
+
+export type FileFormat = NonNullable<FileSettings['format']>;
+
+const BY_EXTENSION: Record<string, FileFormat | undefined> = {
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+  '.json': 'jsonl',
+  '.csv': 'csv',
+  '.tsv': 'csv',
+  '.msgpack': 'msgpack',
+  '.mpk': 'msgpack',
+};
+
+export function isGzipPath(path: string): boolean {
+  return /\.gz$/i.test(path);
+}
+
+export function formatOfPath(path: string): FileFormat | undefined {
+  return BY_EXTENSION[extname(path.replace(/\.gz$/i, '')).toLowerCase()];
+}

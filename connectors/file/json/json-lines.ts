@@ -1,0 +1,27 @@
+import { failure } from '../../codecs/decoded.js';
+import { decodeJson } from '../../codecs/json.js';
+import type { Decoder, EventQueue } from '../event-queue.js';
+import { isBlank, type Line } from '../lines.js';
+
+export function jsonLines(queue: EventQueue): Decoder<Line> {
+  return {
+    push(line) {
+      if (line.problem) return queue.add(failure(line.problem), line);
+      if (line.text.charCodeAt(0) !== 0x7b && isBlank(line)) return;
+      const decoded = decodeJson(line.text);
+      if (decoded.error === undefined) return queue.add(decoded, line);
+      // Lines copied out of an array keep their commas, and those from a web page its no-break spaces.
+      const tidy = decodeJson(line.text.trim().replace(/(?<=\}),$/, ''));
+      if (tidy.error === undefined) return queue.add(tidy, line);
+      const hint = line.terminated ? '' : '; the input may be cut off';
+      queue.add(failure(`${decoded.error} (line ${line.number}${hint})`), line);
+    },
+    idle() {},
+    end() {},
+  };
+}
+
+/** True for a line that only JSON Lines would hold: a whole object, or an array of numbers. */
+export function isJsonEvent({ text }: Line): boolean {
+  return /^\s*[{[]/.test(text) && decodeJson(text).error === undefined;
+}

@@ -1,0 +1,136 @@
+import type { FileSettings } from '#src/config/file-settings.js';
+import { DriftmapError } from '#src/errors.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { CellReader } from './csv/cells.js';
+import { readHeader } from './csv/header.js';
+import { findLayout, isAllValues, type Layout } from './csv/layout.js';
+import { CsvRows } from './csv/rows.js';
+import type { Decoder, EventQueue } from './event-queue.js';
+import { isJsonEvent, jsonLines } from './json/json-lines.js';
+import { isBlank, type Line } from './lines.js';
+
+/** An unclear start is judged on at most this much. */
+const SAMPLE_LINES = 64;
+const SAMPLE_BYTES = 2 * 1024 * 1024;
+/** A clear one shows within the first few lines; looking after each later line would only cost time. */
+const EARLY_LINES = 8;
+const NAMED_DELIMITERS: Record<string, string | undefined> = { tab: '\t', '\\t': '\t', space: ' ' };
+
+export interface InputContext {
+  /** The input's name in messages. */
+  name: string;
+  settings: FileSettings;
+  /** What the file's extension suggests. */
+  hint: FileSettings['format'];
+  queue: EventQueue;
+  logger: Logger;
+}
+
+/** Holds the first lines until they show JSON Lines or a table, which is mostly at the first event. */
+export class LineFormat implements Decoder<Line> {
+  private lines: Line[] = [];
+  private bytes = 0;
+  private delimiter: string | undefined;
+  private chosen: Decoder<Line> | undefined;
+
+  constructor(private readonly context: InputContext) {
+    const { delimiter, format } = context.settings;
+    this.delimiter = delimiter && (NAMED_DELIMITERS[delimiter] ?? delimiter);
+    if (format === 'jsonl') this.chosen = jsonLines(context.queue);
+  }
+
+  push(line: Line): void {
+    if (this.chosen) return this.chosen.push(line);
+    if (this.lines.length === 0) {
+      if (isBlank(line)) return;
+      const declared = /^"?sep=(.)"?[,;\t]*$/i.exec(line.text);
+      if (declared) return void (this.delimiter ??= declared[1]);
+    }
+    this.lines.push(line);
+    this.bytes += line.end - line.start;
+    if (this.showsJson(line)) return this.start(jsonLines(this.context.queue), 0);
+    if (this.lines.length >= SAMPLE_LINES || this.bytes >= SAMPLE_BYTES) return this.decide();
+    if (this.lines.length > EARLY_LINES || this.expectsJson) return;
+    const layout = findLayout(this.lines, this.delimiter);
+    if (layout?.certain) this.startTable(layout);
+  }
+
+  idle(): void {
+    if (!this.chosen && !this.expectsJson) {
+      const layout = findLayout(this.lines, this.delimiter);
+      const hasEvent = layout && (layout.body.length > 0 || isAllValues(layout.first));
+      if (layout && (hasEvent || this.context.settings.header === false)) this.startTable(layout);
+    }
+    this.chosen?.idle();
+  }
+
+  end(damaged: boolean): void {
+    if (!this.chosen && this.lines.length > 0) this.decide();
+    this.chosen?.end(damaged);
+  }
+
+  private get expectsJson(): boolean {
+    return this.context.hint === 'jsonl' && this.context.settings.format === undefined;
+  }
+
+  private showsJson(line: Line): boolean {
+    const { settings, hint } = this.context;
+    if (settings.format === 'csv') return false;
+    if (this.lines.length === 1) return /^\s*\{\s*["']/.test(line.text) || isJsonEvent(line);
+    // Further down, it may be a line of a quoted cell.
+    const inQuotes = this.lines.slice(0, -1).some(({ text }) => /(?:^|[,;\t|])"[^"]*$/.test(text));
+    return hint !== 'csv' && !inQuotes && isJsonEvent(line);
+  }
+
+  private decide(): void {
+    const { name, settings, queue } = this.context;
+    const isBinary = (line: Line): boolean =>
+      (line.problem && !line.truncated && line.terminated) || line.text.includes('\0');
+    if (
+      settings.format === undefined &&
+      this.lines.length > 2 &&
+      2 * this.lines.filter(isBinary).length > this.lines.length
+    ) {
+      throw new DriftmapError(
+        'input',
+        `${name} is not JSON Lines, CSV or MessagePack in a known encoding; if it is, set --format or --encoding`,
+      );
+    }
+    const layout = findLayout(this.lines, this.delimiter);
+    const isTable = layout && layout.first.filled > 1 && layout.body.some((row) => row.values > 0);
+    if (layout && (isTable || !this.expectsJson)) this.startTable(layout);
+    else if (this.expectsJson || this.lines.some((line) => line.problem)) this.start(jsonLines(queue), 0);
+    else this.lines = [];
+    this.bytes = 0;
+  }
+
+  private startTable(found: Layout): void {
+    const { settings, queue, logger } = this.context;
+    const layout = this.isDecimalColumn(found) ? (findLayout(this.lines, ';') ?? found) : found;
+    const { delimiter, first, body } = layout;
+    const above = this.lines.slice(0, first.from).filter((line) => !isBlank(line)).length;
+    if (above > 0) {
+      const count = above === 1 ? '1 line' : `${above} lines`;
+      logger.warn(`skipped ${count} above the table, which starts at line ${this.lines[first.from].number}`);
+    }
+    const header = readHeader(layout, settings.header, logger);
+    const reader = new CellReader(header.columns.length, delimiter, settings.decimal, logger);
+    for (const row of header.cells ? body : [first, ...body]) reader.observe(row.cells);
+    this.start(new CsvRows(header, delimiter, reader, queue), header.cells ? first.to : first.from);
+  }
+
+  /** One column of decimal commas looks like two columns of integers with no header. */
+  private isDecimalColumn({ delimiter, first, body }: Layout): boolean {
+    if (this.delimiter || delimiter !== ',' || this.context.settings.decimal === '.') return false;
+    const isSplitNumber = [first, ...body].every((row) =>
+      /^[-+]?[\d.]+,\d+$/.test(this.lines[row.from].text),
+    );
+    return isSplitNumber && (first.from > 0 || this.context.settings.decimal === ',');
+  }
+
+  private start(decoder: Decoder<Line>, from: number): void {
+    this.chosen = decoder;
+    for (const line of this.lines.slice(from)) decoder.push(line);
+    this.lines = [];
+  }
+}

@@ -1,0 +1,79 @@
+import type { FileSettings } from '#src/config/file-settings.js';
+import type { Batch } from '#src/pipeline/ports.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { EventQueue } from './event-queue.js';
+import { formatOfPath } from './formats.js';
+import { gunzipIfPacked } from './gunzip.js';
+import { inputDecoder } from './input-decoder.js';
+import { readFailure } from './open-input.js';
+
+/** Silence after which a live input's unclear start, or open quote, is judged on what has come. */
+const IDLE_MS = 100;
+/** Decoding this much at a time keeps few events alive, which is what the young-generation collector likes. */
+const SLICE_BYTES = 64 * 1024;
+
+export interface ReadOptions {
+  name: string;
+  live: boolean;
+  settings: FileSettings;
+  logger: Logger;
+  signal: AbortSignal;
+}
+
+/** Turns the bytes of a file or pipe into batches. `chunks` must end or fail once the signal aborts. */
+export async function* readBatches(
+  chunks: AsyncIterable<Buffer>,
+  options: ReadOptions,
+): AsyncGenerator<Batch> {
+  const { name, live, settings, signal } = options;
+  const logger: Logger = {
+    info: (message) => options.logger.info(`${name}: ${message}`),
+    warn: (message) => options.logger.warn(`${name}: ${message}`),
+  };
+  const queue = new EventQueue(name);
+  const decoder = inputDecoder({ name, settings, hint: formatOfPath(name), queue, logger });
+  const bytes = gunzipIfPacked(chunks, name);
+  let failure: Error | undefined;
+  const nextChunk = (): Promise<Buffer | undefined> =>
+    bytes.next().then(
+      (result) => (result.done ? undefined : result.value),
+      (error) => void (failure = readFailure(name, error)),
+    );
+  function* ready(all: boolean): Generator<Batch> {
+    for (const batch of queue.take(all)) if (!signal.aborted) yield batch;
+  }
+
+  try {
+    for (;;) {
+      const next = nextChunk();
+      if (live && (await staysSilent(next))) {
+        decoder.idle();
+        yield* ready(true);
+      }
+      const chunk = await next;
+      if (signal.aborted) return;
+      if (!chunk) break;
+      for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
+        decoder.push(chunk.subarray(at, at + SLICE_BYTES));
+        yield* ready(live);
+      }
+    }
+    decoder.end(failure !== undefined);
+    yield* ready(true);
+    if (failure) throw failure;
+  } finally {
+    // Not awaited: it queues behind a read that only closing the input can end.
+    bytes.return(undefined).catch(() => {});
+  }
+}
+
+function staysSilent(next: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    // Timers run before waiting input is read, so after a busy spell the input gets one more turn.
+    const timer = setTimeout(() => setImmediate(resolve, true), IDLE_MS);
+    void next.then(() => {
+      clearTimeout(timer);
+      resolve(false);
+    });
+  });
+}
