@@ -43,14 +43,14 @@ AdamState readAdamState(Arguments& arguments, size_t size) {
 class Addon : public Napi::Addon<Addon> {
  public:
   Addon(Napi::Env, Napi::Object exports) {
-    DefineAddon(exports, {InstanceMethod<&Addon::instructionSets>("instructionSets"),
-                          InstanceMethod<&Addon::instructionSet>("instructionSet"),
-                          InstanceMethod<&Addon::useInstructionSet>("useInstructionSet"),
-                          InstanceMethod<&Addon::multiply>("multiply"),
-                          InstanceMethod<&Addon::nearestRows>("nearestRows"),
-                          InstanceMethod<&Addon::meanNearestDistances>("meanNearestDistances"),
-                          InstanceMethod<&Addon::forward>("forward"),
-                          InstanceMethod<&Addon::trainStep>("trainStep")});
+    DefineAddon(
+        exports,
+        {InstanceMethod<&Addon::instructionSets>("instructionSets"),
+         InstanceMethod<&Addon::instructionSet>("instructionSet"),
+         InstanceMethod<&Addon::useInstructionSet>("useInstructionSet"),
+         InstanceMethod<&Addon::multiply>("multiply"), InstanceMethod<&Addon::nearestRows>("nearestRows"),
+         InstanceMethod<&Addon::meanNearestDistances>("meanNearestDistances"),
+         InstanceMethod<&Addon::forward>("forward"), InstanceMethod<&Addon::trainStep>("trainStep")});
   }
 
  private:
@@ -132,7 +132,8 @@ class Addon : public Napi::Addon<Addon> {
     const Input inputs = readMatrixOfWidth(arguments, "inputs", sizes.front());
 
     const std::vector<int32_t> points = arguments.integers("points", 0, int64_t(inputs.rows) - 1);
-    if (points.empty() || points.size() % 2 != 0) arguments.refuse("points must hold heads, then as many tails");
+    if (points.empty() || points.size() % 2 != 0)
+      arguments.refuse("points must hold heads, then as many tails");
     const size_t edges = points.size() / 2;
     const std::vector<int32_t> negatives = arguments.integers("negatives", 0, points.size() - 1);
     if (negatives.empty() || negatives.size() % edges != 0) {
@@ -147,7 +148,8 @@ class Addon : public Napi::Addon<Addon> {
     double loss;
     {
       const FlushDenormals flush;
-      Perceptron network(kernels(), sizes, state.parameters, points.size(), Perceptron::Use::training, scratch_);
+      Perceptron network(kernels(), sizes, state.parameters, points.size(), Perceptron::Use::training,
+                         scratch_);
       network.gather(inputs, points.data());
       const Input embeddings = network.forward();
       loss = kernels().negTsneGradient(embeddings, batch, c, network.outputGradient());
