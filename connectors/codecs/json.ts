@@ -47,16 +47,14 @@ function decodeNonFinite(text: string, error: unknown): Decoded {
 function survey(node: object, depth: number): number {
   if (depth > LIMITS.depth) return DEEP;
   let found = PLAIN;
-  const items: unknown[] = Array.isArray(node) ? node : Object.values(node);
-  for (let index = 0; index < items.length; index++) {
-    const item = items[index];
-    if (typeof item === 'number') {
-      if (Math.abs(item) > Number.MAX_SAFE_INTEGER) found |= INEXACT;
-    } else if (typeof item === 'object' && item !== null) {
-      found |= survey(item, depth + 1);
-    }
-  }
+  if (Array.isArray(node)) for (const item of node as unknown[]) found |= surveyItem(item, depth);
+  else for (const key in node) found |= surveyItem((node as Record<string, unknown>)[key], depth);
   return found;
+}
+
+function surveyItem(item: unknown, depth: number): number {
+  if (typeof item === 'number') return Math.abs(item) > Number.MAX_SAFE_INTEGER ? INEXACT : PLAIN;
+  return typeof item === 'object' && item !== null ? survey(item, depth + 1) : PLAIN;
 }
 
 function parseQuotingIntegers(text: string): unknown {

@@ -55,7 +55,7 @@ export function sniffEncoding(head: Buffer, moment: Moment, given?: string): str
 export function transcode(encoding: string, next: Decoder): Decoder {
   if (encoding === 'utf-8')
     return skipBytes(next, (first) => (first.toString('utf8', 0, 3) === '\ufeff' ? 3 : 0));
-  const decoder = iconv.getDecoder(encoding as Parameters<typeof iconv.getDecoder>[0]);
+  const decoder = iconv.getDecoder(encoding);
   // A surrogate pair that a chunk cuts in two must not be encoded half by half.
   let half = '';
   return {
@@ -108,9 +108,16 @@ export class TextReader {
     // Control characters mean binary rubbish, which says nothing about the code page.
     if (this.knownUtf8 || /[^\P{Cc}\t\r\n]/u.test(text)) return undefined;
     if (!this.warned) {
+      if (isMostlyUtf8(text)) return undefined;
       this.logger.warn(`line ${line} is not UTF-8; assuming ${LEGACY}. If that is wrong, set --encoding`);
     }
     this.warned = true;
     return iconv.decode(bytes.subarray(start, end), LEGACY);
   }
+}
+
+/** Legacy text seldom forms valid sequences by chance, so a line that has them is UTF-8 with a stray byte. */
+function isMostlyUtf8(text: string): boolean {
+  const wide = text.replace(/\p{ASCII}+/gu, '');
+  return 2 * wide.replaceAll('\ufffd', '').length >= wide.length;
 }

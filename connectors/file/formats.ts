@@ -8,7 +8,6 @@ const BY_EXTENSION: Record<string, FileFormat | undefined> = {
   '.ndjson': 'jsonl',
   '.json': 'jsonl',
   '.csv': 'csv',
-  '.tsv': 'csv',
   '.msgpack': 'msgpack',
   '.mpk': 'msgpack',
 };

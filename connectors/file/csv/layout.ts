@@ -42,8 +42,14 @@ export function isAllValues({ cells, values }: SampleRow): boolean {
 export function findLayout(lines: readonly Line[], given: string | undefined): Layout | undefined {
   let best: Layout | undefined;
   let bestScore = 0;
-  for (const delimiter of given ? [given] : [...DELIMITERS, ' ']) {
-    const rows = sampleRows(lines, delimiter);
+  const delimiters = given ? [given] : [...DELIMITERS, ' '];
+  const samples = new Map(delimiters.map((delimiter) => [delimiter, sampleRows(lines, delimiter)]));
+  // Lines inside a quoted cell are no rows, whatever another delimiter would make of them.
+  const spanning = [...samples].flatMap(([delimiter, rows]) =>
+    rows.filter((row) => row.to > row.from + 1 && (given || delimiter !== ' ')),
+  );
+  for (const [delimiter, sample] of samples) {
+    const rows = sample.filter((row) => !spanning.some(({ from, to }) => from < row.from && row.from < to));
     // Spaces separate words too, so they count as a delimiter only between numbers.
     if (!given && delimiter === ' ' && (best || !isNumberGrid(rows, lines))) continue;
     for (const [index, first] of rows.entries()) {
@@ -59,7 +65,7 @@ export function findLayout(lines: readonly Line[], given: string | undefined): L
       const score = 1 + body.length + (first.values === 0 ? 1.5 : 0) + (namesValues ? body.length + 2 : 0);
       if (score <= bestScore) continue;
       bestScore = score;
-      best = { delimiter, first, body, certain: isCertain(first, below[0], isTop, delimiter) };
+      best = { delimiter, first, body, certain: isCertain(first, below, isTop, delimiter) };
     }
   }
   return best ?? singleColumn(lines, given);
@@ -81,7 +87,8 @@ function sampleRows(lines: readonly Line[], delimiter: string): SampleRow[] {
     if (to > from + 1 && (split.open || split.malformed)) [split, to] = [alone, from + 1];
     const { cells } = split;
     const filled = filledWidth(cells);
-    if (filled > 0) rows.push({ from, to, cells, filled, values: cells.filter(isValue).length, comment });
+    const values = cells.filter(isValue).length;
+    if (filled > 0) rows.push({ from, to, cells, filled, values, comment });
   }
   return rows;
 }
@@ -110,17 +117,16 @@ function isNumberGrid(rows: SampleRow[], lines: readonly Line[]): boolean {
   );
 }
 
-function isCertain(
-  first: SampleRow,
-  next: SampleRow | undefined,
-  isTop: boolean,
-  delimiter: string,
-): boolean {
+function isCertain(first: SampleRow, below: SampleRow[], isTop: boolean, delimiter: string): boolean {
   const isSettled = (cell: string): boolean => {
     const readings = readNumber(cell);
     return !readings || !isAmbiguous(readings) || (delimiter === ',' && cell.includes('.'));
   };
   if (isTop && isAllValues(first)) return first.cells.every(isSettled);
+  if (isTop && below.length >= 4 && below.every((row) => fits(row, first))) {
+    return [first, ...below].every((row) => row.cells.every(isSettled));
+  }
+  const next = below.at(0);
   if (!next || !fits(next, first) || first.values > 0 || next.values === 0) return false;
   // Two narrow rows may be notes above the table, such as "Rows,100".
   return (first.filled > 2 || isTop) && first.filled === first.cells.length && next.cells.every(isSettled);

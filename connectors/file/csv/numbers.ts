@@ -3,12 +3,13 @@ export type DecimalMark = '.' | ',';
 /** What a cell is worth under each decimal mark; undefined where it is no number under that one. */
 export type Readings = Record<DecimalMark, number | undefined>;
 
-const MAYBE_NUMBER = /^[+\-\u2212]?[.,]?\d[\d.,'\u2019 \u00a0\u2009\u202f]*(?:[eE][+\-\u2212]?\d+)?$/;
+const NUMBER_CHARACTERS = /^[\d.,'()eE+\- \u00a0\u2009\u2019\u202f\u2212\uff0b-\uff19]{1,400}$/;
+const MAYBE_NUMBER = /^[+-]?[.,]?\d[\d.,'\u2019 ]*(?:[eE][+-]?\d+)?$/;
 const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|1\d\d)$/;
 
 /** Captures the sign, the whole part, the fraction and the exponent. Groups are Western or Indian. */
 function spelling(mark: string, separator: string): RegExp {
-  const grouped = `[1-9]\\d{0,2}(?<by>[${separator}'\u2019 \u00a0\u2009\u202f])\\d{3}(?:\\k<by>\\d{3})*`;
+  const grouped = `[1-9]\\d{0,2}(?<by>[${separator}'\u2019 ])\\d{3}(?:\\k<by>\\d{3})*`;
   const indian = mark === '.' ? '|[1-9]\\d?(?:,\\d\\d)+,\\d{3}' : '';
   return new RegExp(`^([+-]?)(0|[1-9]\\d*|${grouped}${indian}|)(?:[${mark}](\\d*))?([eE][+-]?\\d+)?$`);
 }
@@ -18,8 +19,13 @@ const WITH_COMMA = spelling(',', '.');
 
 /** Undefined for a cell that spells no number. Codes with leading zeros and long ids spell none. */
 export function readNumber(cell: string): Readings | undefined {
-  if (!MAYBE_NUMBER.test(cell) || IPV4.test(cell)) return undefined;
-  const text = cell.replaceAll('\u2212', '-');
+  if (!NUMBER_CHARACTERS.test(cell)) return undefined;
+  // Full-width digits and no-break spaces have plain forms; ledgers write -5 as (5) or 5-.
+  const text = cell
+    .normalize('NFKC')
+    .replaceAll('\u2212', '-')
+    .replace(/^\(([\d.,' ]+)\)$|^([\d.,' ]+)-$/, '-$1$2');
+  if (!MAYBE_NUMBER.test(text) || IPV4.test(text)) return undefined;
   const readings = { '.': read(text, WITH_POINT), ',': read(text, WITH_COMMA) };
   return readings['.'] === undefined && readings[','] === undefined ? undefined : readings;
 }

@@ -74,7 +74,7 @@ export class CsvRows implements Decoder<Line> {
     if (first === null)
       return values.some((value) => typeof value === 'number') && this.header.cells?.[0] !== '';
     const name = this.header.cells?.[0];
-    if (typeof first === 'string') return first !== name && first !== '\x1a' && first[0] !== '#';
+    if (typeof first === 'string') return first !== name && first !== '\x1a';
     return name === undefined || first !== Number(name);
   }
 

@@ -27,7 +27,7 @@ export function sniffDocument(head: Buffer, moment: Moment): 'list' | 'sequence'
     return moment === 'idle' && text.endsWith('}') ? 'sequence' : undefined;
   const line = (lineEnd < 0 ? text : text.slice(0, lineEnd)).trimEnd();
   if (text[0] === '[' || decodeJson(line).error === undefined) return null;
-  return /[{[,]$|\}\s*,?\s*\{/.test(line) ? 'sequence' : null;
+  return /[{[,]$|\}[\s,]*\{/.test(line) ? 'sequence' : null;
 }
 
 /**

@@ -1,0 +1,16 @@
+export const RECORD = {
+  key: null,
+  timestamp: null,
+  source: 'events',
+  partition: 0,
+  offset: 7,
+  embedding: [0.5, -1.0625],
+  cluster: 3,
+  confidence: 0.9,
+  anomaly_score: 1.25,
+  anomaly: false,
+  reasons: [],
+  model: 2,
+  space: 'a1',
+  warming: false,
+};
