@@ -13,10 +13,23 @@ export const kafkaSettings = z.strictObject({
     .enum(['earliest', 'latest'])
     .default('earliest')
     .describe('where to start in a partition that has no committed offset'),
+  inputFormat: z
+    .enum(['auto', 'json', 'msgpack'])
+    .default('auto')
+    .describe('of the input topics; auto tells them apart by the first byte of each event'),
+  outputFormat: z
+    .enum(['json', 'msgpack'])
+    .default('json')
+    .describe('of records and cluster events; dead letters are always JSON'),
   compression: z
     .enum(['none', 'gzip', 'snappy', 'lz4', 'zstd'])
     .default('none')
     .describe('codec of the output topics; input may use any'),
+  partitions: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('of the output topics that driftmap creates; as many as the widest input topic if unset'),
   replicationFactor: z
     .int()
     .min(1)
@@ -38,12 +51,20 @@ export const kafkaSettings = z.strictObject({
     .prefault({}),
   sasl: z
     .strictObject({
-      mechanism: z
-        .enum(['plain', 'scram-sha-256', 'scram-sha-512'])
-        .optional()
-        .describe('turns SASL on'),
+      mechanism: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']).optional().describe('turns SASL on'),
       username: z.string().optional().describe('SASL user'),
       password: z.string().optional().describe('SASL password'),
+    })
+    .prefault({}),
+  registry: z
+    .strictObject({
+      url: z
+        .url({ protocol: /^https?$/ })
+        .optional()
+        .describe('schema registry for Avro, Protobuf and JSON Schema events'),
+      username: z.string().optional().describe('user for basic authentication'),
+      password: z.string().optional().describe('password for basic authentication'),
+      ca: z.string().optional().describe('PEM file of the authorities to trust'),
     })
     .prefault({}),
 });

@@ -1,0 +1,88 @@
+import { DriftmapError, messageOf } from '#src/errors.js';
+
+interface KafkaError extends Error {
+  retriable?: boolean;
+  /** The protocol's name for an error code. */
+  type?: string;
+  /** On an error that gathers one for each topic. */
+  errors?: unknown[];
+}
+
+/** The group has moved on. Joining it again is the cure. */
+const REBALANCE = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
+
+/** The producer's epoch is spent. Initialising its transactional id again is the cure. */
+const FENCE = [
+  'INVALID_PRODUCER_EPOCH',
+  'INVALID_PRODUCER_ID_MAPPING',
+  'INVALID_TXN_STATE',
+  'OUT_OF_ORDER_SEQUENCE_NUMBER',
+  'DUPLICATE_SEQUENCE_NUMBER',
+  'UNKNOWN_PRODUCER_ID',
+  'TRANSACTION_COORDINATOR_FENCED',
+];
+
+/** kafkajs calls these final, but they are what a broker that is going or coming looks like. */
+const OUTAGE_NAMES = /^KafkaJS(GroupCoordinatorNotFound|NoBrokerAvailableError|LockTimeout|Timeout)$/;
+const OUTAGE_MESSAGES = /Broker not connected|Not connected|Closed connection|Connection (error|timeout)/;
+/** Its broker pool trips over a seed broker that it has just removed. */
+const LOST_SEED_BROKER = /^Cannot read properties of (undefined|null)/;
+
+/** kafkajs wraps an error once for every retry loop that it passes through. */
+export function rootCause(error: unknown): KafkaError {
+  if (!(error instanceof Error)) return new Error(String(error));
+  const inner =
+    error instanceof DriftmapError ? undefined : (error.cause ?? (error as KafkaError).errors?.[0]);
+  return inner instanceof Error ? rootCause(inner) : error;
+}
+
+export function isRebalance(error: unknown): boolean {
+  return REBALANCE.includes(rootCause(error).type ?? '');
+}
+
+export function isFence(error: unknown): boolean {
+  return FENCE.includes(rootCause(error).type ?? '');
+}
+
+/** Whether trying again, on new connections, can help. */
+export function isTransient(error: unknown): boolean {
+  const cause = rootCause(error);
+  if (cause instanceof DriftmapError) return false;
+  return (
+    cause.retriable === true ||
+    isRebalance(cause) ||
+    isFence(cause) ||
+    OUTAGE_NAMES.test(cause.name) ||
+    OUTAGE_MESSAGES.test(cause.message) ||
+    (LOST_SEED_BROKER.test(cause.message) && /kafkajs.src.cluster/.test(cause.stack ?? ''))
+  );
+}
+
+/** One line, with no credentials in any URL. */
+export function reasonOf(error: unknown): string {
+  return messageOf(rootCause(error))
+    .replace(/\/\/\S*@/g, '//')
+    .replace(/\s+/g, ' ')
+    .trim();
+}
+
+/** The original is not kept as `cause`: a client's error can hold the request, and so a secret. */
+export function brokerError(context: string, error: unknown): DriftmapError {
+  const cause = rootCause(error);
+  return cause instanceof DriftmapError
+    ? cause
+    : new DriftmapError('broker', `${context}: ${reasonOf(cause)}`);
+}
+
+/** Names the step of connecting that failed, and the setting to look at. */
+export function connectError(brokers: string[], usesTls: boolean, error: unknown): DriftmapError {
+  const where = `Kafka at ${brokers.join(',')}`;
+  const reason = reasonOf(error);
+  if (/SASL/.test(rootCause(error).name + reason)) return brokerError(`SASL login to ${where} failed`, error);
+  if (usesTls && /certificate|TLS|SSL|ECONNRESET/.test(reason)) {
+    return brokerError(`TLS handshake with ${where} failed`, error);
+  }
+  const hungUp = /Closed connection|ECONNRESET|timed out/.test(reason);
+  const hint = hungUp ? '; does this listener need kafka.tls or kafka.sasl?' : '';
+  return new DriftmapError('broker', `cannot reach ${where}: ${reason}${hint}`);
+}

@@ -1,0 +1,139 @@
+import kafkajs, {
+  type Admin,
+  type CompressionTypes,
+  type Consumer,
+  type ConsumerConfig,
+  type KafkaConfig,
+  type logCreator,
+  type Producer,
+} from 'kafkajs';
+import type { KafkaSettings } from '#src/config/kafka-settings.js';
+import { DriftmapError } from '#src/errors.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { COMPRESSION_TYPES, registerCodecs } from './compression.js';
+import { connectError } from './errors.js';
+import { fixIdleTimer } from './kafkajs-fixes.js';
+import { Retrier } from './retrier.js';
+import { saslOptions, tlsOptions } from './security.js';
+import { Sockets } from './sockets.js';
+
+const CONNECT_DEADLINE_MS = 9000;
+
+/**
+ * About two seconds in all. The first delays are short because a transaction's start often meets the end of
+ * the one before it. Longer outages are the Retrier's job.
+ */
+const RETRY = { initialRetryTime: 5, maxRetryTime: 500, retries: 9 };
+
+/** What kafkajs logs and does not also throw. The rest would repeat our own lines, once for each retry. */
+const WORTH_LOGGING = /^(Offset out of range|Consumer group received unsubscribed|Topic has been updated)/;
+
+function forwardLogs(logger: Logger): logCreator {
+  return () =>
+    ({ log }) => {
+      // Only these fields are read: others can hold a whole request.
+      const { message, topic, partition } = log as { message: unknown; topic?: string; partition?: number };
+      if (typeof message !== 'string' || !WORTH_LOGGING.test(message)) return;
+      const place = [topic, partition].filter((part) => part !== undefined).join('/');
+      logger.warn(`Kafka: ${message}${place && ` (${place})`}`);
+    };
+}
+
+/** Makes kafkajs's consumers, producers and admins for one cluster, all with the same security and codecs. */
+export class KafkaClient {
+  readonly retrier: Retrier;
+  readonly compression: CompressionTypes;
+  private readonly sockets = new Sockets();
+  private readonly config: KafkaConfig;
+
+  constructor(
+    private readonly brokers: string[],
+    clientId: string,
+    settings: KafkaSettings,
+    logger: Logger,
+  ) {
+    fixIdleTimer();
+    registerCodecs();
+    this.retrier = new Retrier('Kafka', logger);
+    this.compression = COMPRESSION_TYPES[settings.compression];
+    this.config = {
+      brokers,
+      clientId,
+      ssl: tlsOptions(settings.tls),
+      sasl: saslOptions(settings.sasl),
+      socketFactory: this.sockets.factory,
+      connectionTimeout: 4000,
+      retry: RETRY,
+      logLevel: kafkajs.logLevel.WARN,
+      logCreator: forwardLogs(logger),
+    };
+  }
+
+  /** Fails with one clear line unless a broker answers and accepts our credentials. */
+  async check(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const deadline = new Promise<never>((_, reject) => {
+      const late = `cannot reach Kafka at ${this.brokers.join(',')}: no answer in ${CONNECT_DEADLINE_MS / 1000} s`;
+      timer = setTimeout(() => reject(new DriftmapError('broker', late)), CONNECT_DEADLINE_MS);
+    });
+    try {
+      await Promise.race([deadline, this.withAdmin((admin) => admin.describeCluster())]);
+    } catch (error) {
+      throw error instanceof DriftmapError ? error : connectError(this.brokers, !!this.config.ssl, error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** Each use gets new connections, and so never metadata from before an outage. */
+  async withAdmin<T>(use: (admin: Admin) => Promise<T>): Promise<T> {
+    const admin = this.kafka().admin();
+    try {
+      await admin.connect();
+      return await use(admin);
+    } finally {
+      await disconnect(admin);
+    }
+  }
+
+  async connectProducer(transactionalId?: string): Promise<Producer> {
+    const producer = this.kafka().producer({
+      transactionalId,
+      allowAutoTopicCreation: false,
+      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+    });
+    try {
+      await producer.connect();
+      return producer;
+    } catch (error) {
+      await disconnect(producer);
+      throw error;
+    }
+  }
+
+  /** It reads committed messages only, and leaves restarting after a crash to its owner. */
+  createConsumer(config: ConsumerConfig): Consumer {
+    return this.kafka().consumer({
+      ...config,
+      readUncommitted: false,
+      allowAutoTopicCreation: false,
+      retry: { ...RETRY, restartOnFailure: () => Promise.resolve(false) },
+    });
+  }
+
+  /** Cuts every connection that is still open. */
+  close(): void {
+    this.retrier.giveUpAfter(0);
+    this.sockets.close();
+  }
+
+  /** One instance shares offsets among its clients, and counts a transaction's as committed before they are. */
+  private kafka(): kafkajs.Kafka {
+    return new kafkajs.Kafka(this.config);
+  }
+}
+
+/** A connection that fails to close is gone all the same. */
+export async function disconnect(client: Admin | Consumer | Producer | undefined): Promise<void> {
+  await client?.disconnect().catch(() => {});
+}

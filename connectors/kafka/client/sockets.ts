@@ -1,0 +1,29 @@
+import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
+import type { ISocketFactory } from 'kafkajs';
+import { DriftmapError } from '#src/errors.js';
+
+const KEEP_ALIVE_MS = 60_000;
+
+/** Opens the sockets of kafkajs, which by itself cannot abandon a request that a broker sits on. */
+export class Sockets {
+  private readonly open = new Set<Socket>();
+  private closed = false;
+
+  readonly factory: ISocketFactory = ({ host, port, ssl, onConnect }) => {
+    if (this.closed) throw new DriftmapError('broker', 'the client is closed');
+    const socket = ssl
+      ? connectTls({ host, port, servername: isIP(host) ? undefined : host, ...ssl }, onConnect)
+      : connect({ host, port }, onConnect);
+    this.open.add(socket);
+    socket.once('close', () => this.open.delete(socket));
+    // With Nagle's algorithm, the tail of a request would wait for the broker's delayed ACK.
+    return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
+  };
+
+  close(): void {
+    this.closed = true;
+    // kafkajs rejects a connection's requests, and clears its timers, only on an error.
+    for (const socket of this.open) socket.destroy(new Error('the client is closed'));
+  }
+}

@@ -1,0 +1,52 @@
+import { isUtf8 } from 'node:buffer';
+import type { KafkaMessage } from 'kafkajs';
+import type { KafkaSettings } from '#src/config/kafka-settings.js';
+import type { InputEvent } from '#src/pipeline/ports.js';
+import { type Decoded, failure } from '../../codecs/decoded.js';
+import { decodeMessage } from '../../codecs/messages.js';
+import { isFramed, type SchemaRegistry } from '../registry/schema-registry.js';
+
+const TOMBSTONE = failure('the message is a tombstone: its value is null');
+const NO_REGISTRY = failure(
+  'the event looks like a schema registry message, but kafka.registry.url is not set',
+);
+
+/** Decoding a binary key as text would give different keys the same name. */
+function keyText(key: Buffer | null): string | null {
+  if (key === null) return null;
+  const text = key.toString();
+  return text.includes('\ufffd') && !isUtf8(key) ? `base64:${key.toString('base64')}` : text;
+}
+
+export class EventDecoder {
+  constructor(
+    private readonly format: KafkaSettings['inputFormat'],
+    private readonly registry: SchemaRegistry | undefined,
+  ) {}
+
+  /** Waits while the registry is down. Gives undefined if `signal` aborts meanwhile. */
+  async decode(messages: KafkaMessage[], signal: AbortSignal): Promise<InputEvent[] | undefined> {
+    const events: InputEvent[] = [];
+    for (const message of messages) {
+      const decoded =
+        this.decodeNow(message.value) ?? (await this.registry?.fetchAndDecode(message.value!, signal));
+      if (!decoded) return undefined;
+      const timestamp = Number(message.timestamp);
+      events.push({
+        offset: Number(message.offset),
+        value: decoded.value,
+        error: decoded.error,
+        key: keyText(message.key),
+        timestamp: timestamp >= 0 ? timestamp : null,
+      });
+    }
+    return events;
+  }
+
+  /** Undefined where the schema has to be fetched first. */
+  private decodeNow(bytes: Buffer | null): Decoded | undefined {
+    if (bytes === null) return TOMBSTONE;
+    if (!isFramed(bytes)) return decodeMessage(bytes, this.format);
+    return this.registry ? this.registry.decodeIfKnown(bytes) : NO_REGISTRY;
+  }
+}

@@ -1,0 +1,74 @@
+import type { KafkaSettings } from '#src/config/kafka-settings.js';
+import { DriftmapError } from '#src/errors.js';
+import type { Sink, Source } from '#src/pipeline/ports.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { DurableProducer } from './client/durable-producer.js';
+import { brokerError } from './client/errors.js';
+import { KafkaClient } from './client/kafka-client.js';
+import { requireTopic } from './client/topics.js';
+import { AtLeastOnce } from './delivery/at-least-once.js';
+import { ExactlyOnce } from './delivery/exactly-once.js';
+import { EventDecoder } from './input/event-decoder.js';
+import { KafkaSource } from './input/kafka-source.js';
+import { KafkaSink } from './output/kafka-sink.js';
+import { OutputEncoder } from './output/output-encoder.js';
+import { ensureOutputTopics, outputTopicNames, type OutputTopics } from './output/output-topics.js';
+import { SchemaRegistry } from './registry/schema-registry.js';
+
+export interface KafkaOptions {
+  brokers: string[];
+  topics: string[];
+  /** The consumer group, and the prefix of the output topics. */
+  name: string;
+  delivery: 'at-least-once' | 'exactly-once';
+  settings: KafkaSettings;
+}
+
+/**
+ * Checks the cluster and creates the missing output topics. The group is joined when reading starts.
+ * Close the sink first and the source last: that cuts the connections which they share.
+ */
+export async function connectKafka(
+  options: KafkaOptions,
+  logger: Logger,
+): Promise<{ source: Source; sink: Sink }> {
+  const { brokers, name, settings } = options;
+  const topics = [...new Set(options.topics)];
+  const loop = topics.find((topic) => outputTopicNames(name).includes(topic));
+  if (loop)
+    throw new DriftmapError('config', `topic ${loop} is an output of ${name}, so it cannot be its input`);
+
+  const registry = SchemaRegistry.from(settings.registry, logger);
+  const client = new KafkaClient(brokers, name, settings, logger);
+  const outputs = await prepareTopics(client, { ...options, topics }).catch((error: unknown) => {
+    client.close();
+    throw brokerError('cannot prepare the topics', error);
+  });
+
+  const producer = new DurableProducer(client);
+  const delivery =
+    options.delivery === 'exactly-once' ? new ExactlyOnce(client, name) : new AtLeastOnce(producer, logger);
+  const group = { group: name, topics, from: settings.from, sessionTimeoutMs: settings.sessionTimeoutMs };
+  return {
+    source: new KafkaSource(
+      client,
+      group,
+      delivery,
+      new EventDecoder(settings.inputFormat, registry),
+      logger,
+    ),
+    sink: new KafkaSink(new OutputEncoder(outputs, settings.outputFormat, logger), delivery, producer),
+  };
+}
+
+async function prepareTopics(
+  client: KafkaClient,
+  { topics, name, settings }: KafkaOptions,
+): Promise<OutputTopics> {
+  await client.check();
+  return client.withAdmin(async (admin) => {
+    let widest = 1;
+    for (const topic of topics) widest = Math.max(widest, await requireTopic(admin, topic));
+    return ensureOutputTopics(admin, name, settings.partitions ?? widest, settings.replicationFactor);
+  });
+}

@@ -1,0 +1,41 @@
+import type { Output, Sink } from '#src/pipeline/ports.js';
+import type { ClusterEvent } from '#src/pipeline/records.js';
+import type { DurableProducer } from '../client/durable-producer.js';
+import { brokerError } from '../client/errors.js';
+import type { Delivery } from '../delivery/delivery.js';
+import { KafkaBatch } from '../input/kafka-batch.js';
+import type { OutputEncoder } from './output-encoder.js';
+
+export class KafkaSink implements Sink {
+  constructor(
+    private readonly encoder: OutputEncoder,
+    private readonly delivery: Delivery,
+    private readonly producer: DurableProducer,
+  ) {}
+
+  async write({ batch, records, deadLetters }: Output): Promise<void> {
+    if (!(batch instanceof KafkaBatch))
+      throw new TypeError('a Kafka sink takes the batches of its own source');
+    try {
+      await this.delivery.write(batch, (from) => {
+        const unwritten = (result: { offset: number }): boolean => result.offset >= from;
+        return this.encoder.encodeOutput(batch, records.filter(unwritten), deadLetters.filter(unwritten));
+      });
+    } catch (error) {
+      throw brokerError(`cannot write the output of ${batch.lease.id}`, error);
+    }
+  }
+
+  /** Cluster events belong to no input offset, so they stay outside transactions. */
+  async announce(events: ClusterEvent[]): Promise<void> {
+    try {
+      for (const request of this.encoder.encodeClusterEvents(events)) await this.producer.send(request);
+    } catch (error) {
+      throw brokerError('cannot write cluster events', error);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.producer.close();
+  }
+}

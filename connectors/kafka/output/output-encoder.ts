@@ -1,0 +1,134 @@
+import type { ClusterEvent, DeadLetter, DriftRecord } from '#src/pipeline/records.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import {
+  encodeClusterEvent,
+  encodeDeadLetter,
+  encodeRecord,
+  type MessageFormat,
+} from '../../codecs/messages.js';
+import type { Request } from '../delivery/delivery.js';
+import type { KafkaBatch } from '../input/kafka-batch.js';
+import { budgetOf, copyHeaders, type OutputMessage, packRequests, sizeOf } from './message-size.js';
+import type { OutputTopics } from './output-topics.js';
+
+/** What is kept of a key or a reason, in a message that is too large. */
+const SHORT_TEXT = 256;
+
+type Envelope = Pick<OutputMessage, 'key' | 'headers'>;
+
+/** Finds the key and headers of each result. Results must be asked for in input order. */
+function envelopes({ events, messages }: KafkaBatch): (result: DriftRecord | DeadLetter) => Envelope {
+  let index = 0;
+  return ({ offset, key }) => {
+    while (events[index].offset < offset) index++;
+    const input = messages[index];
+    const ownKey = key === events[index].key ? input.key : key === null ? null : Buffer.from(key);
+    return { key: ownKey, headers: copyHeaders(input.headers) };
+  };
+}
+
+function shortKey<T extends { key: string | null }>(result: T): T {
+  return { ...result, key: result.key?.slice(0, SHORT_TEXT) ?? null };
+}
+
+function shortEnvelope(message: OutputMessage): OutputMessage {
+  return { ...message, key: message.key?.subarray(0, SHORT_TEXT) ?? null, headers: undefined };
+}
+
+/** Turns results into produce requests. A message that would be refused for its size is cut to fit. */
+export class OutputEncoder {
+  private warned = false;
+
+  constructor(
+    private readonly topics: OutputTopics,
+    private readonly format: MessageFormat,
+    private readonly logger: Logger,
+  ) {}
+
+  /** One input partition goes to one partition of each topic, which keeps its order whatever the keys. */
+  encodeOutput(batch: KafkaBatch, records: DriftRecord[], deadLetters: DeadLetter[]): Request[] {
+    const { embeddings, anomalies, deadLetter } = this.topics;
+    const all: OutputMessage[] = [];
+    const flagged: OutputMessage[] = [];
+    const partition = batch.partition % embeddings.partitions;
+    const budget = budgetOf(embeddings);
+    const recordEnvelope = envelopes(batch);
+    for (const record of records) {
+      const { key, headers } = recordEnvelope(record);
+      const message = { partition, key, headers, value: encodeRecord(record, this.format) };
+      all.push(this.fitRecord(record, message, budget));
+      if (!record.anomaly) continue;
+      const copy = { ...message, partition: batch.partition % anomalies.partitions };
+      flagged.push(this.fitRecord(record, copy, budgetOf(anomalies)));
+    }
+    const letterEnvelope = envelopes(batch);
+    const letters = deadLetters.map((letter) => this.fitDeadLetter(letter, letterEnvelope(letter)));
+    return packRequests([
+      [embeddings, all],
+      [anomalies, flagged],
+      [deadLetter, letters],
+    ]);
+  }
+
+  encodeClusterEvents(events: ClusterEvent[]): Request[] {
+    const { clusters } = this.topics;
+    const encode = (event: ClusterEvent): OutputMessage => ({
+      partition: 0,
+      key: Buffer.from(String(event.cluster)),
+      headers: undefined,
+      value: encodeClusterEvent(event, this.format),
+    });
+    const fits = (message: OutputMessage): boolean => sizeOf(message) <= budgetOf(clusters);
+    const messages = events.map(
+      (event) =>
+        [event, { ...event, examples: [] }].map(encode).find(fits) ??
+        encode({ ...event, examples: [], fields: [] }),
+    );
+    return packRequests([[clusters, messages]]);
+  }
+
+  private fitRecord(record: DriftRecord, message: OutputMessage, budget: number): OutputMessage {
+    if (sizeOf(message) <= budget) return message;
+    this.warnOnce(record);
+    const headless = { ...message, headers: undefined };
+    if (sizeOf(headless) <= budget) return headless;
+    const short = { ...shortEnvelope(message), value: encodeRecord(shortKey(record), this.format) };
+    if (sizeOf(short) <= budget) return short;
+    return { ...short, value: encodeRecord({ ...shortKey(record), reasons: [] }, this.format) };
+  }
+
+  private fitDeadLetter(original: DeadLetter, envelope: Envelope): OutputMessage {
+    const { deadLetter } = this.topics;
+    const budget = budgetOf(deadLetter);
+    let letter = original;
+    let message = {
+      ...envelope,
+      partition: letter.partition % deadLetter.partitions,
+      value: encodeDeadLetter(letter),
+    };
+    if (sizeOf(message) <= budget) return message;
+
+    // The event's bytes are what a reader is after, so they get at least half of the room.
+    const bare = encodeDeadLetter({ ...letter, bytes: new Uint8Array() });
+    if (sizeOf({ ...message, value: bare }) > budget / 2) {
+      this.warnOnce(letter);
+      letter = { ...shortKey(letter), reason: letter.reason.slice(0, SHORT_TEXT) };
+      message = { ...shortEnvelope(message), value: encodeDeadLetter(letter) };
+    }
+    while (sizeOf(message) > budget && letter.bytes.length > 0) {
+      const length = Math.floor((0.95 * letter.bytes.length * budget) / sizeOf(message));
+      letter = { ...letter, bytes: letter.bytes.subarray(0, length), truncated: true };
+      message = { ...message, value: encodeDeadLetter(letter) };
+    }
+    return message;
+  }
+
+  private warnOnce({ source, partition, offset }: DriftRecord | DeadLetter): void {
+    if (this.warned) return;
+    this.warned = true;
+    this.logger.warn(
+      `the output of ${source}/${partition} offset ${offset} is over its topic's size limit; ` +
+        'such messages lose their headers, and if need be the end of their key and their reasons',
+    );
+  }
+}

@@ -1,0 +1,32 @@
+import type { Admin } from 'kafkajs';
+import { ensureTopic, type Topic } from '../client/topics.js';
+
+const SUFFIXES = {
+  embeddings: 'embeddings',
+  anomalies: 'anomalies',
+  clusters: 'clusters',
+  deadLetter: 'dead-letter',
+} as const;
+
+export type OutputTopics = Record<keyof typeof SUFFIXES, Topic>;
+
+export function outputTopicNames(name: string): string[] {
+  return Object.values(SUFFIXES).map((suffix) => `${name}.${suffix}`);
+}
+
+export async function ensureOutputTopics(
+  admin: Admin,
+  name: string,
+  partitions: number,
+  replicationFactor: number | undefined,
+): Promise<OutputTopics> {
+  const ensure = (suffix: string, count: number): Promise<Topic> =>
+    ensureTopic(admin, { name: `${name}.${suffix}`, partitions: count, replicationFactor });
+  return {
+    embeddings: await ensure(SUFFIXES.embeddings, partitions),
+    anomalies: await ensure(SUFFIXES.anomalies, partitions),
+    // A history of births and merges makes sense only in order.
+    clusters: await ensure(SUFFIXES.clusters, 1),
+    deadLetter: await ensure(SUFFIXES.deadLetter, partitions),
+  };
+}
