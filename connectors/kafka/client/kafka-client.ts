@@ -12,7 +12,7 @@ import { DriftmapError } from '#src/errors.js';
 import type { Logger } from '#src/telemetry/logger.js';
 import { COMPRESSION_TYPES, registerCodecs } from './compression.js';
 import { connectError } from './errors.js';
-import { fixIdleTimer } from './kafkajs-fixes.js';
+import { fixKafkajs } from './kafkajs-fixes.js';
 import { Retrier } from './retrier.js';
 import { saslOptions, tlsOptions } from './security.js';
 import { Sockets } from './sockets.js';
@@ -52,7 +52,7 @@ export class KafkaClient {
     settings: KafkaSettings,
     logger: Logger,
   ) {
-    fixIdleTimer();
+    fixKafkajs();
     registerCodecs();
     this.retrier = new Retrier('Kafka', logger);
     this.compression = COMPRESSION_TYPES[settings.compression];

@@ -48,7 +48,7 @@ export async function fetchSchema(endpoint: Endpoint, id: number, signal: AbortS
         () => ({
           async response(next) {
             const response = await next();
-            const answer = response.data() as Answer | null;
+            const answer = response.data<Answer | null>();
             if (typeof answer?.schema !== 'string') throw outage('its answer holds no schema');
             answers.push(answer);
             return response;
