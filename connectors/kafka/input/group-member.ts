@@ -4,8 +4,11 @@ import { Assignment } from './assignment.js';
 
 export const HEARTBEAT_MS = 1000;
 
-/** How long the broker may hold an empty fetch. It also bounds the pause after a rebalance, and closing. */
-const FETCH_WAIT_MS = 250;
+/**
+ * How long the broker may hold an empty fetch. A longer wait saves CPU on an idle topic, but holds up
+ * heartbeats, the first fetch after a rebalance, and closing.
+ */
+const FETCH_WAIT_MS = 500;
 
 export interface GroupOptions {
   group: string;
@@ -82,7 +85,7 @@ export class GroupMember {
       groupId: group,
       sessionTimeout: sessionTimeoutMs,
       heartbeatInterval: Math.min(HEARTBEAT_MS, sessionTimeoutMs / 5),
-      maxWaitTimeInMs: FETCH_WAIT_MS,
+      maxWaitTimeInMs: Math.min(FETCH_WAIT_MS, Math.floor(sessionTimeoutMs / 5)),
       maxBytes: 4 * 1024 * 1024,
       partitionAssigners: [
         (context) => {
