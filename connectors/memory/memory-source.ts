@@ -1,0 +1,42 @@
+import type { Batch, Source } from '../../src/pipeline/ports.js';
+
+const BATCH_SIZE = 512;
+
+/** Events from an array or a generator. Like a file, it gives the same output for the same seed. */
+export class MemorySource implements Source {
+  readonly live: boolean = false;
+  #committed = 0;
+  readonly #events: Iterable<unknown> | AsyncIterable<unknown>;
+
+  constructor(events: Iterable<unknown> | AsyncIterable<unknown>) {
+    this.#events = events;
+  }
+
+  /** How many events the sink has acknowledged. */
+  get committed(): number {
+    return this.#committed;
+  }
+
+  async *read(signal: AbortSignal): AsyncIterable<Batch> {
+    let batch: Batch = { source: 'memory', partition: 0, events: [] };
+    let offset = 0;
+    try {
+      for await (const value of this.#events) {
+        if (batch.events.push({ offset: offset++, value }) === BATCH_SIZE) {
+          const full = batch;
+          batch = { ...batch, events: [] };
+          yield full;
+        }
+        if (signal.aborted) break;
+      }
+    } finally {
+      // Also where the generator threw: what it gave before is not lost.
+      if (batch.events.length > 0) yield batch;
+    }
+  }
+
+  commit(batch: Batch): Promise<void> {
+    this.#committed += batch.events.length;
+    return Promise.resolve();
+  }
+}

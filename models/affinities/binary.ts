@@ -1,0 +1,25 @@
+import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
+
+/**
+ * The unweighted k-nearest-neighbour graph of the events, with identical events folded into one point.
+ * A point's repeats are its nearest neighbours, so one that is repeated k times needs no other.
+ * Neighbours within the grain stay joined all the same, or every value of a small integer field
+ * would become an island.
+ */
+export function binaryAffinity(lists: NeighbourLists): Graph {
+  const { k, indices, distances, repeats, grain } = lists;
+  const directed = new Float32Array(indices.length);
+  const loops = new Float32Array(repeats.length);
+  for (let i = 0; i < repeats.length; i++) {
+    const copies = Math.min(Math.round(repeats[i]), k + 1);
+    let room = k - (copies - 1);
+    for (let at = i * k; at < (i + 1) * k && indices[at] >= 0; at++) {
+      const theirs = Math.min(Math.round(repeats[indices[at]]), k + 1);
+      const taken = Math.max(0, Math.min(room, theirs));
+      directed[at] = distances[at] <= 1.5 * grain ? copies * theirs : copies * taken;
+      room -= taken;
+    }
+    loops[i] = copies * (copies - 1);
+  }
+  return symmetrise(lists, directed, loops, 0 ? (a, b) => a + b : Math.max);
+}

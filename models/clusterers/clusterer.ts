@@ -1,0 +1,22 @@
+import type { Graph } from '../affinities/affinity.js';
+import type { Matrix } from '../matrix.js';
+import type { Random } from '../random.js';
+
+export interface EmbeddedSample {
+  /** What the encoder was fed. */
+  inputs: Matrix;
+  embeddings: Matrix;
+  graph: Graph;
+  /** How many identical events each point stands for. */
+  repeats: Float32Array;
+  /** Inputs this close may differ only because their fields are measured coarsely. */
+  grain: number;
+  /** Each point's cluster so far, for a warm start; -1 for a point that has none yet. */
+  previous: Int32Array;
+}
+
+/**
+ * The clusterer seam: a group for each point, or -1 for none. The numbers mean nothing from one call
+ * to the next; durable ids are given outside the seam.
+ */
+export type Clusterer = (sample: EmbeddedSample, random: Random) => Int32Array;

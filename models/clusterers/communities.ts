@@ -1,0 +1,171 @@
+import { degreesOf, type Graph } from '../affinities/affinity.js';
+import { squaredDistance } from '../matrix.js';
+import type { Random } from '../random.js';
+import { groupBy, sum } from '../statistics.js';
+import type { EmbeddedSample } from './clusterer.js';
+import { contract, leiden, type Modularity, moveNodes, renumber } from './leiden.js';
+import { unimodality } from './unimodality.js';
+
+const RESOLUTION = 0.8;
+/** In the dip test, a point counts for at most this many events. */
+const MAX_REPEATS = 16;
+
+/** What it takes for two neighbouring groups to be two clusters. */
+interface Evidence {
+  /** The weight between them, over what chance would give, must be under this. */
+  resolution: number;
+  /** The weight between them, over the smaller one's volume, must be under this. */
+  conductance: number;
+  /** The dip test's p-value must be under this. */
+  significance: number;
+}
+
+// It takes more to cut a cluster than to keep two apart, so a borderline case stays as it is.
+const TO_SPLIT: Evidence = {
+  resolution: 0.7 * RESOLUTION,
+  conductance: 0.1,
+  significance: 0.01,
+};
+const TO_STAY_APART: Evidence = {
+  resolution: RESOLUTION,
+  conductance: 0.15,
+  significance: 0.3,
+};
+
+interface Piece {
+  /** With a point listed once for each of its repeats. */
+  members: number[];
+  volume: number;
+  /** The cluster that it was cut from. */
+  origin: number;
+  links: Map<Piece, number>;
+  /** Neighbours that it has been tested against since either changed. */
+  apart: Set<Piece>;
+}
+
+/**
+ * Clusters with k unknown. Starting from the last partition, it tidies the borders, cuts each cluster
+ * into its Leiden communities, and joins again all pieces that are not clearly apart. Modularity alone
+ * would cut even a single blob in pieces.
+ */
+export function communities(sample: EmbeddedSample, random: Random): Int32Array {
+  const graph = sharpen(sample);
+  const volumes = degreesOf(graph);
+  const total = sum(volumes) || 1;
+  const modularity: Modularity = { volumes, penalty: RESOLUTION / total };
+
+  const clusters = spread(graph, sample.previous);
+  renumber(clusters);
+  moveNodes(graph, { volumes, penalty: 1 * modularity.penalty }, clusters, random);
+  const labels = leiden(within(graph, clusters), modularity, random);
+
+  const members = [...groupBy(labels).values()];
+  const pieces = members.map((points): Piece => ({
+    members: points.flatMap((point) =>
+      Array<number>(Math.min(MAX_REPEATS, Math.round(sample.repeats[point]))).fill(point),
+    ),
+    volume: sum(points.map((point) => volumes[point])),
+    origin: clusters[points[0]],
+    links: new Map(),
+    apart: new Set(),
+  }));
+  const between = contract(graph, labels, pieces.length);
+  pieces.forEach((piece, i) => {
+    for (let at = between.starts[i]; at < between.starts[i + 1]; at++) {
+      if (between.targets[at] !== i) piece.links.set(pieces[between.targets[at]], between.weights[at]);
+    }
+  });
+
+  const areApart = (a: Piece, b: Piece): boolean => {
+    const needed = a.origin === b.origin ? TO_SPLIT : TO_STAY_APART;
+    const weight = a.links.get(b)!;
+    const conductance = weight / Math.min(a.volume, b.volume);
+    if (weight * total > needed.resolution * a.volume * b.volume || conductance > needed.conductance)
+      return false;
+    if (conductance < 0.002) return true;
+    return (
+      unimodality(
+        0 ? sample.inputs : sample.embeddings,
+        a.members,
+        b.members,
+        sample.grain * 0,
+        random,
+      ) < needed.significance
+    );
+  };
+  join(pieces, areApart).forEach((piece, label) => piece.members.forEach((point) => (labels[point] = label)));
+  return labels;
+}
+
+/** Weakens the edges that the encoder would not honour: it has seen far more than one point's neighbours. */
+function sharpen({ graph, embeddings }: EmbeddedSample): Graph {
+  const weights = graph.weights.slice();
+  const s = 0.1;
+  for (let i = 0; i < graph.size; i++) {
+    for (let at = graph.starts[i]; at < graph.starts[i + 1]; at++) {
+      weights[at] /= 1 + s * squaredDistance(embeddings, i, embeddings, graph.targets[at]);
+    }
+  }
+  return { ...graph, weights };
+}
+
+/** Gives each point with no cluster that of its nearest labelled point along the edges. */
+function spread({ starts, targets }: Graph, previous: Int32Array): Int32Array {
+  const labels = previous.slice();
+  const queue: number[] = [];
+  for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) queue.push(i);
+  for (const point of queue) {
+    for (let at = starts[point]; at < starts[point + 1]; at++) {
+      if (labels[targets[at]] >= 0) continue;
+      labels[targets[at]] = labels[point];
+      queue.push(targets[at]);
+    }
+  }
+  return labels;
+}
+
+/** The graph with no weight between clusters. */
+function within(graph: Graph, clusters: Int32Array): Graph {
+  const weights = graph.weights.slice();
+  for (let i = 0; i < graph.size; i++) {
+    for (let at = graph.starts[i]; at < graph.starts[i + 1]; at++) {
+      if (clusters[graph.targets[at]] !== clusters[i]) weights[at] = 0;
+    }
+  }
+  return { ...graph, weights };
+}
+
+/** Joins linked pieces, the most tightly linked first, until all that remain are apart. */
+function join(pieces: Piece[], areApart: (a: Piece, b: Piece) => boolean): Piece[] {
+  const live = new Set(pieces);
+  for (;;) {
+    let pair: [Piece, Piece] | undefined;
+    let tightest = 0;
+    for (const small of live) {
+      for (const [large, weight] of small.links) {
+        if (small.volume > large.volume || small.apart.has(large) || weight / small.volume <= tightest)
+          continue;
+        tightest = weight / small.volume;
+        pair = [small, large];
+      }
+    }
+    if (!pair) return [...live];
+    const [small, large] = pair;
+    if (areApart(small, large)) {
+      small.apart.add(large);
+      large.apart.add(small);
+      continue;
+    }
+    live.delete(small);
+    large.members = large.members.concat(small.members);
+    large.volume += small.volume;
+    for (const [other, weight] of small.links) {
+      other.links.delete(small);
+      if (other === large) continue;
+      large.links.set(other, weight + (large.links.get(other) ?? 0));
+      other.links.set(large, large.links.get(other)!);
+    }
+    for (const other of large.apart) other.apart.delete(large);
+    large.apart.clear();
+  }
+}

@@ -1,0 +1,40 @@
+import { columnMeans, type Matrix, selectRows } from '../matrix.js';
+import type { Random } from '../random.js';
+import { dip, dipPValue } from './dip.js';
+
+/** The test's power grows with its sample, so a fixed cap keeps the count of clusters from growing with it. */
+const MAX_SIDE = 300;
+/** A small mode beside a large one goes unseen, so the large side is cut to this many times the small. */
+const BALANCE = 2;
+
+/**
+ * The p-value of the size-balanced dip test that two groups of rows form one mode, along the line
+ * between their means. `blur` is the width of the uniform noise that hides rounding.
+ */
+export function unimodality(points: Matrix, a: number[], b: number[], blur: number, random: Random): number {
+  const [small, large] = a.length <= b.length ? [a, b] : [b, a];
+  const keep = Math.min(1, MAX_SIDE / small.length);
+  const [near, far] = [small, large].map((group) => {
+    const chosen = random.choose(group.length, Math.min(Math.ceil(keep * group.length), 8 * MAX_SIDE));
+    return selectRows(
+      points,
+      chosen.map((i) => group[i]),
+    );
+  });
+  const origin = columnMeans(near);
+  const direction = columnMeans(far).map((value, j) => value - origin[j]);
+  const length = Math.hypot(...direction);
+  if (length === 0) return 1;
+
+  const project = ({ rows, width, data }: Matrix): Float64Array => {
+    const positions = new Float64Array(rows);
+    for (let i = 0; i < rows; i++) {
+      let position = 0;
+      for (let j = 0; j < width; j++) position += data[i * width + j] * direction[j];
+      positions[i] = position / length + blur * (random.uniform() - 0.5);
+    }
+    return positions.sort();
+  };
+  const values = Float64Array.of(...project(near), ...project(far).subarray(0, BALANCE * near.rows)).sort();
+  return dipPValue(dip(values), values.length);
+}

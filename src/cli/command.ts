@@ -1,0 +1,73 @@
+import { type Command, Option } from 'commander';
+import { type Key, KEYS } from '../config/keys.js';
+import { loadSettings } from '../config/load.js';
+import type { Settings } from '../config/settings.js';
+import type { Logger } from '../telemetry/logger.js';
+import { Terminal } from './terminal.js';
+
+/** What every command is given. */
+export interface Context {
+  settings: Settings;
+  terminal: Terminal;
+  logger: Logger;
+  /** Aborts on the first SIGINT or SIGTERM. */
+  signal: AbortSignal;
+}
+
+const PLACEHOLDERS: Record<Key['kind'], string> = {
+  text: 'value',
+  number: 'n',
+  boolean: 'true|false',
+  list: 'a,b',
+  pairs: 'field=value,...',
+  span: 'events|time',
+};
+/** Past this many, the choices would drown the help. */
+const LISTED_CHOICES = 6;
+
+/** Gives a command the flags of the settings that it takes, and runs `action` with them loaded. */
+export function withSettings<Own>(
+  command: Command,
+  takes: (setting: string) => boolean,
+  action: (context: Context, own: Own) => Promise<void>,
+): Command {
+  const flags = new Map<string, string>();
+  command.option('--config <file>', 'a YAML or JSON file of settings');
+  for (const { path, flag, kind, choices, fallback, description } of KEYS) {
+    if (!flag || !takes(path[0])) continue;
+    const placeholder = choices && choices.length <= LISTED_CHOICES ? choices.join('|') : PLACEHOLDERS[kind];
+    const option = new Option(
+      `${flag} <${placeholder}>`,
+      description + (fallback ? ` (default: ${fallback})` : ''),
+    );
+    if (path.length > 1) option.helpGroup(path[0] === 'file' ? 'Files:' : 'Kafka:');
+    command.addOption(
+      option.argParser((text: string) => {
+        // A list may also be given by repeating its flag.
+        const earlier = kind === 'list' || kind === 'pairs' ? flags.get(flag) : undefined;
+        flags.set(flag, earlier === undefined ? text : `${earlier},${text}`);
+      }),
+    );
+  }
+  return command.action(async (own: Own & { config?: string }) => {
+    const terminal = new Terminal();
+    const settings = await loadSettings({ config: own.config, environment: process.env, flags }, terminal);
+    try {
+      await action({ settings, terminal, logger: terminal, signal: stopSignal(terminal) }, own);
+    } finally {
+      terminal.endProgress();
+    }
+  });
+}
+
+/** The first signal asks for a clean stop. The second finds no handler, and ends the process. */
+function stopSignal(logger: Logger): AbortSignal {
+  const controller = new AbortController();
+  const stop = (): void => {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+    logger.info('stopping: finishing the events that have been read');
+    controller.abort();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  return controller.signal;
+}

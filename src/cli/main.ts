@@ -1,0 +1,89 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { OutputClosed } from '../../connectors/file/file-sink.js';
+import { DriftmapError } from '../errors.js';
+import { printable } from '../telemetry/logger.js';
+import { withSettings } from './command.js';
+import { demoCommand } from './demo.js';
+import { inspectCommand } from './inspect.js';
+import { methodsCommand } from './methods.js';
+import { runCommand } from './run.js';
+
+const { version, description } = JSON.parse(
+  readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
+) as {
+  version: string;
+  description: string;
+};
+
+const USAGE_EXIT = 2;
+const READING = [
+  'input',
+  'file',
+  'fields',
+  'ignore',
+  'key',
+  'time',
+  'dateOrder',
+  'label',
+  'roles',
+  'distance',
+];
+
+const program = new Command('driftmap')
+  .description(description)
+  .version(version)
+  .configureOutput({
+    outputError: (text, write) => write(`driftmap: ${printable(text.trim().replaceAll('\n', ' '))}\n`),
+  })
+  .exitOverride(({ exitCode }) => process.exit(exitCode && USAGE_EXIT));
+
+function command(name: string, summary: string, examples: string[]): Command {
+  const lines = examples.map((example) => `  driftmap ${name} ${example}`.trimEnd());
+  return program
+    .command(name)
+    .description(summary)
+    .addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
+}
+
+withSettings(
+  command('run', 'give each event an embedding, a cluster id and an anomaly score', [
+    '--input events.csv --output records.jsonl',
+    '--input app.jsonl.gz --fields message --key host --time ts',
+    '--brokers localhost:9092 --topic events',
+  ]),
+  () => true,
+  runCommand,
+);
+withSettings(
+  command('demo', 'run on a synthetic stream of service telemetry, and show what was found', [
+    '',
+    '--seed 7',
+  ]),
+  (setting) => ['seed', 'method', 'backend'].includes(setting),
+  demoCommand,
+);
+withSettings(
+  command('inspect', "show each field's role, and why it has it", ['--input events.csv']).option(
+    '--json',
+    'print JSON',
+  ),
+  (setting) => READING.includes(setting),
+  inspectCommand,
+);
+command('methods', 'list the methods, and what each needs', ['--json'])
+  .option('--json', 'print JSON')
+  .action(methodsCommand);
+
+// A reader that has gone, as `head` does, is no error.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof OutputClosed) process.exit(0);
+  if (!(error instanceof DriftmapError)) throw error;
+  const code = error.code === 'config' ? USAGE_EXIT : 1;
+  process.stderr.write(`driftmap: error: ${printable(error.message)}\n`, () => process.exit(code));
+}

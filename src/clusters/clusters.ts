@@ -1,0 +1,69 @@
+import type { Graph } from '../../models/affinities/affinity.js';
+import type { Clusterer } from '../../models/clusterers/clusterer.js';
+import type { Matrix } from '../../models/matrix.js';
+import type { Random } from '../../models/random.js';
+import { groupBy, sum } from '../../models/statistics.js';
+import type { Transform } from '../features/transform.js';
+import type { View } from '../graph/atlas.js';
+import type { ClusterEvent } from '../pipeline/records.js';
+import type { ClusterSummary, Snapshot } from '../scorer/snapshot.js';
+import { fitCells } from './cells.js';
+import { profileOf } from './profile.js';
+import { track } from './tracker.js';
+
+export type Clustering = Pick<Snapshot, 'cells' | 'clusters' | 'nextId'>;
+
+export interface ClusterRound {
+  transform: Transform;
+  view: View;
+  graph: Graph;
+  embeddings: Matrix;
+  /** Rounds in a row for which a change must be proposed. */
+  patience: number;
+  /** Describe every cluster anew, not only the new ones. */
+  redescribe: boolean;
+}
+
+export interface Reclustered extends Clustering {
+  events: Omit<ClusterEvent, 'model' | 'space'>[];
+  pending: boolean;
+}
+
+/** Partitions the memory, gives the groups their durable ids, and describes what changed. */
+export function recluster(
+  clusterer: Clusterer,
+  { transform, view, graph, embeddings, patience, redescribe }: ClusterRound,
+  last: Clustering | undefined,
+  random: Random,
+): Reclustered {
+  const { points, inputs, lists } = view;
+  const labels = (): Int32Array => Int32Array.from(points, ({ cluster }) => cluster);
+  const { repeats, grain } = lists;
+  const groups = clusterer({ inputs, embeddings, graph, repeats, grain, previous: labels() }, random);
+  const before = new Map(last?.clusters.map((summary) => [summary.cluster, summary]));
+  const ledger = { live: [...before.keys()], nextId: last?.nextId ?? 0 };
+  const { live, nextId, changes, pending } = track(points, groups, ledger, patience);
+
+  const members = groupBy(labels());
+  const total = sum(points.map(({ weight }) => weight));
+  const clusters = live.map((cluster): ClusterSummary => {
+    const size = sum(members.get(cluster)!.map((i) => points[i].weight));
+    const { examples, fields } =
+      (!redescribe && before.get(cluster)) || profileOf(transform, points, inputs, members.get(cluster)!);
+    return {
+      cluster,
+      size: Math.round(size),
+      share: Math.round((1e4 * size) / total) / 1e4,
+      examples,
+      fields,
+    };
+  });
+  const summaries = new Map([...before, ...clusters.map((summary) => [summary.cluster, summary] as const)]);
+  return {
+    cells: fitCells(embeddings, labels(), lists, last?.cells, random),
+    clusters,
+    nextId,
+    events: changes.map((change) => ({ ...change, ...summaries.get(change.cluster)! })),
+    pending,
+  };
+}

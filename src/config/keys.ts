@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { allSettings } from './settings.js';
+
+type JsonSchema = z.core.JSONSchema.JSONSchema;
+
+/** One setting, under each of its names. */
+export interface Key {
+  path: string[];
+  /** Absent for a secret, which a process list would show. */
+  flag?: string;
+  variable: string;
+  kind: 'text' | 'number' | 'boolean' | 'list' | 'pairs' | 'span';
+  choices?: string[];
+  fallback?: string;
+  description: string;
+}
+
+const SECRET = /password|passphrase|token|secret/i;
+
+function kindOf({ type, anyOf }: JsonSchema): Key['kind'] {
+  if (anyOf || Array.isArray(type)) return 'span';
+  if (type === 'integer' || type === 'number') return 'number';
+  return type === 'array' ? 'list' : type === 'object' ? 'pairs' : type === 'boolean' ? 'boolean' : 'text';
+}
+
+function keysOf(schema: JsonSchema, path: string[]): Key[] {
+  if (schema.properties) {
+    return Object.entries(schema.properties).flatMap(([name, inner]) =>
+      keysOf(inner as JsonSchema, [...path, name]),
+    );
+  }
+  const words = (names: string[]): string[] => names.flatMap((name) => name.split(/(?=[A-Z])/));
+  const flag = `--${words(path[0] === 'file' ? path.slice(1) : path).join('-')}`.toLowerCase();
+  const fallback = schema.default;
+  return [
+    {
+      path,
+      ...(!SECRET.test(path[path.length - 1]) && { flag }),
+      variable: `DRIFTMAP_${words(path).join('_')}`.toUpperCase(),
+      kind: kindOf(schema),
+      choices: schema.enum?.map(String),
+      fallback: ['string', 'number', 'boolean'].includes(typeof fallback) ? String(fallback) : undefined,
+      description: schema.description ?? '',
+    },
+  ];
+}
+
+export const KEYS: readonly Key[] = keysOf(z.toJSONSchema(allSettings, { io: 'input' }), []);
+
+/** Reads a flag's or a variable's text. What does not fit is left as text, for the schema to name. */
+export function fromText({ kind }: Key, text: string): unknown {
+  const items = text.split(',').map((item) => item.trim());
+  if (kind === 'list') return items;
+  if (kind === 'pairs')
+    return Object.fromEntries(items.map((item) => /^(.*?)(?:=([^=]*))?$/s.exec(item)!.slice(1)));
+  if (kind === 'boolean') return text === 'true' || text === 'false' ? text === 'true' : text;
+  return kind !== 'text' && /^-?\d*\.?\d+(e-?\d+)?$/.test(text) ? Number(text) : text;
+}

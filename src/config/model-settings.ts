@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { DEFAULT_METHOD, METHODS } from '../../models/registry.js';
+import { ROLES } from '../features/roles.js';
+import type { Span } from '../learner/sample.js';
+
+const MILLISECONDS: Record<string, number> = { s: 1e3, m: 60e3, h: 3600e3, d: 86_400e3 };
+const SPAN_HELP = 'expected a count of at least 100 events, or a time such as 90s, 15m, 6h or 7d';
+
+const span = z
+  .union([z.int().min(100, SPAN_HELP), z.string().regex(/^[1-9]\d{0,8}[smhd]$/, SPAN_HELP)], SPAN_HELP)
+  .transform((value): Span =>
+    typeof value === 'number'
+      ? { events: value }
+      : { milliseconds: parseInt(value) * MILLISECONDS[value.slice(-1)] },
+  );
+
+const fieldName = z.string().min(1);
+
+/** The settings that decide what is read from an event and what is learned from it. */
+export const modelSettings = z.strictObject({
+  fields: z.array(fieldName).min(1).optional().describe('use only these fields, and what is nested in them'),
+  ignore: z.array(fieldName).optional().describe('leave these fields out'),
+  key: fieldName.optional().describe("the field that names the entity; the message's key if unset"),
+  time: fieldName.optional().describe("the field that holds event time; the message's timestamp if unset"),
+  dateOrder: z.enum(['dmy', 'mdy']).optional().describe('how to read a date such as 01/02/2024'),
+  label: fieldName.optional().describe('the field that holds labels; it is never a feature'),
+  roles: z
+    .record(z.string(), z.enum(ROLES))
+    .default({})
+    .describe('roles by field name, in place of the inferred ones'),
+  distance: z.enum(['euclidean', 'cosine']).default('euclidean').describe('how vector fields are compared'),
+  method: z
+    .enum(METHODS.map(({ name }) => name))
+    .default(DEFAULT_METHOD)
+    .describe('how to embed and cluster; `driftmap methods` lists them'),
+  dimensions: z.int().min(2).max(128).default(16).describe('numbers in an embedding'),
+  neighbours: z.int().min(3).max(100).default(15).describe('neighbours of each point in the graph'),
+  memory: z.int().min(200).max(100_000).default(8000).describe('distinct events that the learner keeps'),
+  horizon: span.prefault(100_000).describe('how far back the memory reaches, in events or in event time'),
+  sensitivity: z.number().min(0.1).max(10).default(1).describe('above 1 flags more events, below 1 fewer'),
+  settle: span
+    .prefault(3000)
+    .describe('how long a new regime must last to stop alerting, in events or in event time'),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 31 - 1)
+    .default(0)
+    .describe('the same seed gives the same output on a file'),
+});
+
+export type ModelSettings = z.output<typeof modelSettings>;

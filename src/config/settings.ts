@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { BACKEND_NAMES } from '../../models/network/backends.js';
+import { fileSettings } from './file-settings.js';
+import { brokersSetting, kafkaSettings, nameSetting, topicsSetting } from './kafka-settings.js';
+import { modelSettings } from './model-settings.js';
+
+const path = z.string().min(1);
+
+/** The settings that the library and the command line share. */
+export const engineSettings = modelSettings.extend({
+  backend: z.enum(BACKEND_NAMES).default('native').describe('what trains the encoder'),
+});
+
+/** Every setting. The config file, the variables, the flags and the reference page all come from this. */
+export const allSettings = z.strictObject({
+  input: path.optional().describe('the file to read, or - for standard input'),
+  output: path.optional().describe('the file for the records; standard output if unset or -'),
+  deadLetter: path
+    .optional()
+    .describe('the file for bad events; they are reported on standard error if unset'),
+  clusterEvents: path.optional().describe('the file for born, split, merged and retired events'),
+  brokers: brokersSetting.optional().describe('Kafka brokers, as HOST:PORT'),
+  topic: topicsSetting.optional().describe('the Kafka topics to read'),
+  name: nameSetting
+    .default('driftmap')
+    .describe('the consumer group, and the start of the names of the output topics'),
+  delivery: z
+    .enum(['at-least-once', 'exactly-once'])
+    .default('at-least-once')
+    .describe('what a crash may do to the output on Kafka'),
+  ...engineSettings.shape,
+  file: fileSettings.prefault({}),
+  kafka: kafkaSettings.prefault({}),
+});
+
+export type EngineSettings = z.output<typeof engineSettings>;
+export type Settings = z.output<typeof allSettings>;

@@ -1,0 +1,51 @@
+import type { Logger } from '../telemetry/logger.js';
+import { type DateOrder, readDate, readEpoch } from './dates.js';
+import { isBlank, toNumber, type Value } from './observation.js';
+
+/** The largest time that a JavaScript date can hold. */
+export const LAST_TIME = 8.64e15;
+
+/** Reads the field that holds event time. It never guesses whether 01/02 is in January. */
+export class EventTime {
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly field: string,
+    private order: DateOrder | undefined,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Milliseconds since 1970, or null. */
+  read(value: Value): number | null {
+    if (isBlank(value)) return null;
+    const time = this.parse(value);
+    if (time === 'ambiguous') {
+      return this.refuse(value, 'could be day first or month first; set --date-order dmy or mdy');
+    }
+    return Math.abs(time) <= LAST_TIME ? time : this.refuse(value, 'is not a time that driftmap can read');
+  }
+
+  /** Lets a later date, such as 13/02/2024, settle the order before earlier ones are read. */
+  preview(value: Value): void {
+    if (!this.order) this.parse(value);
+  }
+
+  private parse(value: Value): number | 'ambiguous' {
+    const number = typeof value === 'boolean' ? NaN : toNumber(value);
+    if (!Number.isNaN(number)) return readEpoch(number);
+    if (typeof value !== 'string') return NaN;
+    const times = readDate(value);
+    if (this.order || Object.is(times.dmy, times.mdy)) return times[this.order ?? 'dmy'];
+    if (Number.isNaN(times.dmy)) return times[(this.order = 'mdy')];
+    return Number.isNaN(times.mdy) ? times[(this.order = 'dmy')] : 'ambiguous';
+  }
+
+  private refuse(value: Value, problem: string): null {
+    if (!this.warned.has(problem)) {
+      this.warned.add(problem);
+      const shown = JSON.stringify(value).slice(0, 80);
+      this.logger.warn(`${shown} in the field "${this.field}" ${problem}. Such events get a null timestamp.`);
+    }
+    return null;
+  }
+}

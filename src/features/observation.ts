@@ -1,0 +1,46 @@
+/** A numeric array is one value, a vector; a gap in it is NaN. */
+export type Value = number | string | boolean | null | number[];
+
+/** An event, flattened. Events of one shape share one `fields` array, so work per shape is done once. */
+export interface Observation {
+  fields: readonly string[];
+  values: Value[];
+}
+
+const DECIMAL = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i;
+const NO_VALUE = /^\s*(|na|n\/a|nan|null|none|nil|-|#n\/a)\s*$/i;
+
+export function isBlank(value: Value): boolean {
+  return value === null || (typeof value === 'string' && NO_VALUE.test(value));
+}
+
+/** NaN where the value spells no finite number. */
+export function toNumber(value: Value): number {
+  if (typeof value === 'boolean') return value ? 1 : 0;
+  const number = typeof value === 'string' && DECIMAL.test(value) ? Number(value) : value;
+  return typeof number === 'number' && Number.isFinite(number) ? number : NaN;
+}
+
+/** 1, 0, or NaN where the value spells no truth value. */
+export function toFlag(value: Value): number {
+  if (typeof value === 'string') {
+    if (/^(true|yes)$/i.test(value)) return 1;
+    if (/^(false|no)$/i.test(value)) return 0;
+  }
+  const number = toNumber(value);
+  return number === 0 || number === 1 ? number : NaN;
+}
+
+export function valueOf({ fields, values }: Observation, field: string): Value {
+  return values[fields.indexOf(field)] ?? null;
+}
+
+/** Roughly what it takes to keep the observation, in bytes. */
+export function sizeOf({ values }: Observation): number {
+  let bytes = 8 * values.length;
+  for (const value of values) {
+    if (typeof value === 'string') bytes += value.length;
+    else if (Array.isArray(value)) bytes += 8 * value.length;
+  }
+  return bytes;
+}

@@ -1,0 +1,130 @@
+import {
+  type Affine,
+  affineThrough,
+  applyAffine,
+  principalComponents,
+  scaleColumns,
+} from '../../models/decompositions.js';
+import type { Matrix } from '../../models/matrix.js';
+import type { Random } from '../../models/random.js';
+import { sum } from '../../models/statistics.js';
+import { findBystanders } from './bystanders.js';
+import { impute } from './impute.js';
+import { type Layout, layOut, pickRows, type Table } from './layout.js';
+import { fitMapScaling, type MapScaling } from './map-scaling.js';
+import type { Observation } from './observation.js';
+import { markPresence } from './presence.js';
+import type { FieldRole } from './roles.js';
+import { scale } from './scaling.js';
+import { tabulate, type Tabulated } from './tabulate.js';
+
+/** From observations to the encoder's input. */
+export interface Transform {
+  layout: Layout;
+  scaling: MapScaling;
+  /** Rows that lend their values to events with gaps. */
+  donors: Table;
+  projection: Affine;
+  /** The step between neighbouring values of the most coarsely measured field, in input units. */
+  grain: number;
+  /** Fields that count for anomalies but are kept off the map. */
+  bystanders: string[];
+}
+
+const INPUT_WIDTH = 64;
+const TOTAL_DEVIATION = 4;
+const DONORS = 64;
+
+export interface TransformOptions {
+  distance: 'euclidean' | 'cosine';
+  /** A field whose role the user has set always shapes the map. */
+  roles: Record<string, unknown>;
+}
+
+/** Undefined where no field is usable. */
+export function fitTransform(
+  roles: FieldRole[],
+  observations: Observation[],
+  { distance, roles: configured }: TransformOptions,
+  random: Random,
+): Transform | undefined {
+  const plain = layOut(roles, distance === 'cosine');
+  if (plain.width === 0) return undefined;
+  const layout = markPresence(plain, tabulate(plain, observations));
+  const table = tabulate(layout, observations);
+  const scaling = fitMapScaling(layout, table);
+
+  const bystanders = findBystanders(layout, scale(scaling, table)).filter(
+    ({ name }) => !Object.hasOwn(configured, name),
+  );
+  for (const { start, width } of bystanders) scaling.weight.fill(0, start, start + width);
+  const donors = chooseDonors(table, random);
+  impute(table, donors, scaling);
+
+  const { mean, axes, variances } = principalComponents(
+    toScaled(scaling, table),
+    INPUT_WIDTH,
+    random,
+  );
+  const damp = variances.map((v) =>
+    variances.length < INPUT_WIDTH || scaling.profiles.length === 0
+      ? 1
+      : (v + variances.at(-1)! + 1e-12) ** -0,
+  );
+  const gain = TOTAL_DEVIATION / (Math.sqrt(sum(variances.map((v, i) => v * damp[i] ** 2))) || 1);
+  const projection = affineThrough(
+    scaleColumns(
+      axes,
+      damp.map((d) => d * gain),
+    ),
+    mean,
+  );
+  const grain = scaling.profiles.length > 0 ? 0 : scaling.grain * gain;
+  return { layout, scaling, donors, projection, grain, bystanders: bystanders.map(({ name }) => name) };
+}
+
+/** The observations as a table, with their gaps filled. */
+export function toTable(
+  { layout, donors, scaling }: Transform,
+  observations: readonly Observation[],
+): Tabulated {
+  const table = tabulate(layout, observations);
+  impute(table, donors, scaling);
+  return table;
+}
+
+export function toInputs({ scaling, projection }: Transform, table: Table): Matrix {
+  return applyAffine(projection, toScaled(scaling, table));
+}
+
+export function toScaled(scaling: MapScaling, table: Table): Matrix {
+  const scaled = scale(scaling, table);
+  const { data, width } = scaled;
+  const pw = 0.5,
+    np = 1;
+  for (const columns of scaling.profiles) {
+    for (let base = 0; base < data.length; base += width) {
+      let total = 0;
+      for (const column of columns) {
+        const x = Math.max(0, data[base + column]);
+        data[base + column] = pw === 1 ? x : Math.sqrt(x);
+        total += data[base + column] ** 2;
+      }
+      const factor = total > 0 ? (columns.length / 4 / total) ** (np / 2) : 0;
+      for (const column of columns) data[base + column] *= factor;
+    }
+  }
+  return scaled;
+}
+
+/** Rows at random, and for a rare field a few more that have it. */
+function chooseDonors(table: Tabulated, random: Random): Table {
+  const order = [...random.choose(table.rows)].filter((row) => !table.faults.has(row));
+  const chosen = order.slice(0, DONORS);
+  for (let column = 0; column < table.width && table.incomplete.length > 0; column++) {
+    const holds = (row: number): boolean => !Number.isNaN(table.data[row * table.width + column]);
+    if (chosen.length >= 2 * DONORS || chosen.filter(holds).length >= 4) continue;
+    chosen.push(...order.filter((row) => holds(row) && !chosen.includes(row)).slice(0, 8));
+  }
+  return pickRows(table, chosen);
+}

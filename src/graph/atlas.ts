@@ -1,0 +1,87 @@
+import type { NeighbourLists } from '../../models/affinities/affinity.js';
+import { type Matrix, zeros } from '../../models/matrix.js';
+import { toInputs, toTable, type Transform } from '../features/transform.js';
+import type { Moment, Span } from '../learner/sample.js';
+import { fingerprintOf, Memory, type Point } from './memory.js';
+import { NeighbourGraph } from './neighbour-graph.js';
+
+export interface AtlasSettings {
+  memory: number;
+  horizon: Span;
+  neighbours: number;
+}
+
+/** The memory as the models see it: row i of everything is `points[i]`. */
+export interface View {
+  points: Point[];
+  inputs: Matrix;
+  lists: NeighbourLists;
+}
+
+/** Wide events are tabulated a few at a time, to bound the memory that it takes. */
+const CHUNK = 512;
+
+/** The memory and its neighbour graph under one transform. A new transform needs a new atlas. */
+export class Atlas {
+  private readonly memory: Memory;
+  private graph: NeighbourGraph;
+
+  constructor(
+    readonly transform: Transform,
+    private readonly settings: AtlasSettings,
+  ) {
+    this.memory = new Memory(settings.memory, settings.horizon);
+    this.graph = this.emptyGraph();
+  }
+
+  get points(): Point[] {
+    return this.memory.places.map((place) => place.point);
+  }
+
+  /** Takes in points, oldest first, and forgets what they push out. */
+  update(points: Point[], now: Moment): void {
+    for (let start = 0; start < points.length; start += CHUNK) {
+      const table = toTable(this.transform, points.slice(start, start + CHUNK));
+      for (let row = 0; row < table.rows; row++) {
+        if (table.faults.has(row)) continue;
+        this.memory.remember(points[start + row], fingerprintOf(table, row, this.transform.scaling.weight));
+      }
+    }
+    for (const { node } of this.memory.forget(now)) if (node >= 0) this.graph.remove(node);
+
+    let fresh = this.memory.places.filter(({ node }) => node < 0);
+    if (fresh.length > this.graph.room) [this.graph, fresh] = [this.emptyGraph(), this.memory.places];
+    const first = this.graph.add(
+      inputsOf(
+        this.transform,
+        fresh.map((place) => place.point),
+      ),
+    );
+    fresh.forEach((place, i) => (place.node = first + i));
+  }
+
+  view(): View {
+    const { places } = this.memory;
+    const nodes = places.map((place) => place.node);
+    const repeats = Float32Array.from(places, ({ point }) => point.repeats);
+    return {
+      points: places.map((place) => place.point),
+      inputs: this.graph.inputsOf(nodes),
+      lists: { ...this.graph.listsOf(nodes), repeats, grain: this.transform.grain },
+    };
+  }
+
+  private emptyGraph(): NeighbourGraph {
+    const { memory, neighbours } = this.settings;
+    return new NeighbourGraph(this.transform.projection.linear.width, Math.ceil(2.5 * memory), neighbours);
+  }
+}
+
+export function inputsOf(transform: Transform, points: Point[]): Matrix {
+  const inputs = zeros(points.length, transform.projection.linear.width);
+  for (let start = 0; start < points.length; start += CHUNK) {
+    const table = toTable(transform, points.slice(start, start + CHUNK));
+    inputs.data.set(toInputs(transform, table).data, start * inputs.width);
+  }
+  return inputs;
+}

@@ -1,0 +1,90 @@
+import { mix } from '../../models/random.js';
+import type { Table } from '../features/layout.js';
+import { sizeOf } from '../features/observation.js';
+import { ageOf, type Moment, type Sighting, type Span } from '../learner/sample.js';
+
+/** One remembered event, or many that the model cannot tell apart. It is as recent as its last repeat. */
+export interface Point extends Sighting {
+  /** Sightings folded into it; it fades with age, as `weight` does. */
+  repeats: number;
+  cluster: number;
+  /** Rounds in a row in which the clusterer has wanted it under another id; -1 before its first round. */
+  streak: number;
+}
+
+/** A point's place under the current transform; a new transform gives new places. */
+export interface Place {
+  point: Point;
+  fingerprint: number;
+  /** In the neighbour graph; -1 until it is added. */
+  node: number;
+}
+
+/** Wide events fill the memory before its count of points does. */
+const MAX_BYTES = 64 * 1024 * 1024;
+
+/** The bounded memory: it forgets what has not been seen for longest. */
+export class Memory {
+  /** In the order in which they were last seen. */
+  private readonly byFingerprint = new Map<number, Place>();
+  private bytes = 0;
+
+  constructor(
+    private readonly capacity: number,
+    private readonly horizon: Span,
+  ) {}
+
+  get places(): Place[] {
+    return [...this.byFingerprint.values()];
+  }
+
+  get size(): number {
+    return this.byFingerprint.size;
+  }
+
+  remember(point: Point, fingerprint: number): void {
+    const place = this.byFingerprint.get(fingerprint) ?? { point, fingerprint, node: -1 };
+    if (place.point !== point) {
+      const { weight, repeats, cluster, streak, novel } = place.point;
+      const left = Math.exp(-Math.max(0, ageOf(place.point, point, this.horizon)));
+      this.drop(place);
+      place.point = {
+        ...point,
+        weight: point.weight + left * weight,
+        repeats: point.repeats + left * repeats,
+        ...(streak >= 0 && { cluster, streak, novel }),
+      };
+    }
+    this.byFingerprint.set(fingerprint, place);
+    this.bytes += sizeOf(point);
+  }
+
+  /** Drops and returns what is past the horizon or over the bounds. */
+  forget(now: Moment): Place[] {
+    const forgotten: Place[] = [];
+    for (const place of this.byFingerprint.values()) {
+      const full = this.size > this.capacity || this.bytes > MAX_BYTES;
+      if (!full && ageOf(place.point, now, this.horizon) <= 1) continue;
+      this.drop(place);
+      forgotten.push(place);
+    }
+    return forgotten;
+  }
+
+  private drop({ fingerprint, point }: Place): void {
+    this.byFingerprint.delete(fingerprint);
+    this.bytes -= sizeOf(point);
+  }
+}
+
+/** 52 bits that tell a row from every other, over the columns that have weight. */
+export function fingerprintOf({ width, data }: Table, row: number, weight: Float64Array): number {
+  const words = new Uint32Array(data.buffer, data.byteOffset + 8 * row * width, 2 * width);
+  let [a, b] = [1, 2];
+  for (let j = 0; j < width; j++) {
+    if (weight[j] === 0 || Number.isNaN(data[row * width + j])) continue;
+    a = mix(a + words[2 * j] + j) ^ words[2 * j + 1];
+    b = mix(b + words[2 * j + 1]) ^ mix(a);
+  }
+  return mix(a) * 2 ** 20 + (mix(b) >>> 12);
+}

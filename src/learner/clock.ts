@@ -1,0 +1,46 @@
+import { median } from '../../models/statistics.js';
+import type { Moment, Sample, Sighting, Span } from './sample.js';
+
+/** How many past rounds the rate of events is judged by. */
+const ROUNDS = 32;
+
+/** The learner's place in the stream, in events and in event time. */
+export class StreamClock {
+  /** The start of the stream, then the ends of the latest rounds. */
+  constructor(readonly marks: Moment[] = [{ position: 0, time: null }]) {}
+
+  get start(): Moment {
+    return this.marks[0];
+  }
+
+  get now(): Moment {
+    return this.marks[this.marks.length - 1];
+  }
+
+  /** Returns the sample's sightings, placed in the whole stream. */
+  advance({ seen, sightings }: Sample): Sighting[] {
+    const { position, time: before } = this.now;
+    const times = sightings.map(({ time }) => time).filter((time) => time !== null);
+    // Medians, so that one wild timestamp cannot age the whole memory.
+    const time = times.length > 0 ? Math.max(before ?? -Infinity, median(times.slice(-15))) : before;
+    if (before === null && time !== null) {
+      for (const mark of this.marks) mark.time = Math.min(time, median(times.slice(0, 15)));
+    }
+    this.marks.push({ position: position + seen, time });
+    if (this.marks.length > ROUNDS) this.marks.splice(1, 1);
+    return sightings.map((sighting) => ({
+      ...sighting,
+      position: position + sighting.position,
+      time: time === null ? null : Math.min(sighting.time ?? time, time),
+    }));
+  }
+
+  /** How many events a span holds at the present rate; Infinity while event time stands still. */
+  eventsIn(span: Span): number {
+    if ('events' in span) return span.events;
+    const { marks, now } = this;
+    const then = marks[marks.length < ROUNDS ? 0 : 1];
+    const elapsed = (now.time ?? 0) - (then.time ?? 0);
+    return elapsed > 0 ? ((now.position - then.position) * span.milliseconds) / elapsed : Infinity;
+  }
+}

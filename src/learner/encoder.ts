@@ -1,0 +1,77 @@
+import type { Graph } from '../../models/affinities/affinity.js';
+import { applyAffine, leastSquares, rigidAlignment } from '../../models/decompositions.js';
+import type { Matrix } from '../../models/matrix.js';
+import type { Method } from '../../models/method.js';
+import type { Backend, Network, TrainingState } from '../../models/network/backend.js';
+import { afterAffine, beforeAffine } from '../../models/network/fold.js';
+import { createNetwork, startTraining } from '../../models/network/network.js';
+import { edgeSampler } from '../../models/objectives/edge-sampler.js';
+import type { Random } from '../../models/random.js';
+import type { Effort } from './schedule.js';
+
+const HIDDEN = [128, 128];
+const BATCH = { edges: 256, negatives: 5 };
+/** The method is asked for its objective this often. */
+const STEPS_PER_OBJECTIVE = 100;
+
+/** The parametric encoder, trained without end. */
+export class Encoder {
+  constructor(
+    private readonly backend: Backend,
+    private readonly random: Random,
+    public state: TrainingState,
+  ) {}
+
+  static create(backend: Backend, random: Random, inputs: number, dimensions: number): Encoder {
+    return new Encoder(
+      backend,
+      random,
+      startTraining(createNetwork([inputs, ...HIDDEN, dimensions], random)),
+    );
+  }
+
+  /** Returns the mean loss of the last steps. */
+  train(method: Method, inputs: Matrix, graph: Graph, { steps, learningRate, averaging }: Effort): number {
+    const nextBatch = edgeSampler(graph, BATCH, this.random);
+    let loss = 0;
+    for (let done = 0; done < steps; done += STEPS_PER_OBJECTIVE) {
+      loss = this.backend.train(this.state, {
+        inputs,
+        objective: method.objective(this.state.steps),
+        nextBatch,
+        steps: Math.min(STEPS_PER_OBJECTIVE, steps - done),
+        learningRate,
+        averaging,
+      });
+    }
+    return loss;
+  }
+
+  /** Carries what was learned over to a new transform. Both matrices hold the same events. */
+  rebase(oldInputs: Matrix, newInputs: Matrix): void {
+    const toOld = leastSquares(newInputs, oldInputs);
+    const { sizes, parameters, average, steps } = this.state;
+    const started = startTraining(afterAffine(toOld, { sizes, parameters }));
+    const carry = (from: Float32Array, to: Float32Array): void => {
+      // Adam's moments of the first layer's weights belong to the old inputs: each new one gets the mean.
+      const [oldCount, newCount] = [sizes[0] * sizes[1], newInputs.width * sizes[1]];
+      to.set(from.subarray(oldCount), newCount);
+      to.fill(from.subarray(0, oldCount).reduce((total, value) => total + value) / oldCount, 0, newCount);
+    };
+    carry(this.state.secondMoment, started.secondMoment);
+    this.state = {
+      ...started,
+      average: afterAffine(toOld, { sizes, parameters: average }).parameters,
+      steps,
+    };
+  }
+
+  /** The averaged network, turned and shifted to put `inputs` as near as it can to where they were. */
+  serve(inputs: Matrix, before: Matrix | undefined): { network: Network; embeddings: Matrix } {
+    const network = { sizes: this.state.sizes, parameters: this.state.average.slice() };
+    const embeddings = this.backend.forward(network, inputs);
+    if (!before) return { network, embeddings };
+    const alignment = rigidAlignment(embeddings, before);
+    return { network: beforeAffine(network, alignment), embeddings: applyAffine(alignment, embeddings) };
+  }
+}

@@ -1,0 +1,173 @@
+import type { Matrix } from '../../models/matrix.js';
+import type { Method } from '../../models/method.js';
+import type { Backend } from '../../models/network/backend.js';
+import { mix, Random } from '../../models/random.js';
+import { methodNamed } from '../../models/registry.js';
+import { Baseline } from '../anomaly/baseline.js';
+import { recluster } from '../clusters/clusters.js';
+import type { ModelSettings } from '../config/model-settings.js';
+import { Catalogue } from '../features/catalogue.js';
+import { hashText } from '../features/hashing.js';
+import type { FieldRole } from '../features/roles.js';
+import { ShapePool } from '../features/shape-pool.js';
+import { fitTransform, type Transform } from '../features/transform.js';
+import { Atlas, inputsOf, type View } from '../graph/atlas.js';
+import type { Point } from '../graph/memory.js';
+import type { ClusterEvent } from '../pipeline/records.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import { StreamClock } from './clock.js';
+import { measureDrift } from './drift.js';
+import { Encoder } from './encoder.js';
+import type { Sample, Sighting } from './sample.js';
+import { effortFor, MIN_EVENTS, paceFor, WARM_EVENTS, YOUNG_EVENTS } from './schedule.js';
+
+/** What a round of learning gives. */
+export interface Update {
+  /** Absent while there is too little to learn from. */
+  snapshot?: Snapshot;
+  events: ClusterEvent[];
+  /** The fields whose role is new or has changed. */
+  roles: FieldRole[];
+}
+
+/** The transform is fitted to at most this many events. */
+const FIT_SAMPLE = 2048;
+/** This many novel events in the memory that the transform was not fitted to call for a new one. */
+const UNFITTED_SHARE = 0.04;
+
+/** Memory, graph, training, cells, clusters and ids: from each sample, the next snapshot. */
+export class Learner {
+  private readonly method: Method;
+  private readonly random: Random;
+  private readonly clock = new StreamClock();
+  private readonly shapes = new ShapePool();
+  private readonly catalogue: Catalogue;
+  private readonly baseline: Baseline;
+  private atlas: Atlas | undefined;
+  private encoder: Encoder | undefined;
+  private snapshot: Snapshot | undefined;
+  /** Sightings that wait for the first model. */
+  private early: Sighting[] = [];
+  private sinceFit = { sightings: 0, novel: 0, due: 0 };
+
+  constructor(
+    private readonly settings: ModelSettings,
+    private readonly backend: Backend,
+  ) {
+    this.method = methodNamed(settings.method);
+    this.random = Random.seeded(settings.seed, 1);
+    this.catalogue = new Catalogue(settings.roles);
+    this.baseline = new Baseline(settings, this.random);
+  }
+
+  learn(sample: Sample): Update {
+    const arrived = this.shapes.intern(this.clock.advance(sample));
+    const roles = this.catalogue.observe(arrived);
+    const sightings = [...this.early.splice(0), ...arrived];
+    const last = this.snapshot;
+    if (last || sightings.length >= MIN_EVENTS) this.absorb(sightings, roles.length > 0);
+    const view = this.atlas?.view();
+    if (!view || view.points.length === 0) {
+      if (!last) this.early = sightings.slice(-FIT_SAMPLE);
+      return { snapshot: last, events: [], roles };
+    }
+    return { ...this.publish(view, sightings), roles };
+  }
+
+  /** Puts the sightings into the memory, under a new transform if one is due. */
+  private absorb(sightings: Sighting[], newRoles: boolean): void {
+    const { settings, sinceFit } = this;
+    const points = sightings.map((sighting): Point => ({ ...sighting, repeats: 1, cluster: -1, streak: -1 }));
+    sinceFit.sightings += sightings.length;
+    sinceFit.novel += sightings.filter(({ novel }) => novel).length;
+    const stale =
+      sinceFit.sightings >= sinceFit.due ||
+      sinceFit.novel > Math.max(64, UNFITTED_SHARE * settings.memory);
+    if (this.atlas && !newRoles && !stale) return this.atlas.update(points, this.clock.now);
+
+    const all = [...(this.atlas?.points ?? []), ...points];
+    const transform = fitTransform(
+      this.catalogue.roles,
+      [...this.random.choose(all.length, FIT_SAMPLE)].map((i) => all[i]),
+      settings,
+      this.random,
+    );
+    if (!transform) return this.atlas?.update(points, this.clock.now);
+    const probes = [...this.random.choose(all.length, FIT_SAMPLE)].map((i) => all[i]);
+    if (this.atlas) this.encoder?.rebase(inputsOf(this.atlas.transform, probes), inputsOf(transform, probes));
+    this.atlas = new Atlas(transform, settings);
+    this.atlas.update(all, this.clock.now);
+    this.sinceFit = { sightings: 0, novel: 0, due: Math.min(this.clock.now.position, settings.memory) };
+  }
+
+  private publish(view: View, sightings: Sighting[]): Omit<Update, 'roles'> {
+    const { settings, random, clock, snapshot: last } = this;
+    const { transform } = this.atlas!;
+    const events = clock.now.position;
+    const graph = this.method.affinity(view.lists);
+    const drift = measureDrift(view);
+    const points = view.points.length;
+    const fresh = view.points.filter(({ streak }) => streak < 0).length;
+
+    const encoder = (this.encoder ??= Encoder.create(
+      this.backend,
+      random,
+      view.inputs.width,
+      settings.dimensions,
+    ));
+    const effort = effortFor({ events, steps: encoder.state.steps, points, fresh, drift });
+    const loss = encoder.train(this.method, view.inputs, graph, effort);
+    const { network, embeddings } = encoder.serve(
+      view.inputs,
+      last && this.embedAsBefore(last, transform, view),
+    );
+
+    const patience = events < YOUNG_EVENTS ? 1 : 2;
+    const round = { transform, view, graph, embeddings, patience, redescribe: transform !== last?.transform };
+    const { events: changes, pending, ...clustering } = recluster(this.method.clusterer, round, last, random);
+
+    const horizonEvents = clock.eventsIn(settings.horizon);
+    const { start, now } = clock;
+    const settleEvents = clock.eventsIn(settings.settle);
+    const anomaly = this.baseline.update(
+      sightings,
+      { transform, start, now, horizonEvents, settleEvents },
+      last,
+    );
+
+    const version = (last?.version ?? 0) + 1;
+    const space = last?.space ?? nameSpace(settings.seed, network.parameters);
+    this.snapshot = {
+      version,
+      space,
+      events,
+      warming: events < WARM_EVENTS,
+      transform,
+      network,
+      ...clustering,
+      anomaly,
+      pace: paceFor(events, pending || drift > 0.1, settings.memory, horizonEvents),
+      health: { loss, drift, points },
+    };
+    return {
+      snapshot: this.snapshot,
+      events: changes.map((change) => ({ ...change, model: version, space })),
+    };
+  }
+
+  private embedAsBefore(last: Snapshot, transform: Transform, { points, inputs }: View): Matrix {
+    return this.backend.forward(
+      last.network,
+      last.transform === transform ? inputs : inputsOf(last.transform, points),
+    );
+  }
+}
+
+/** Two runs share a name only if they began with the same weights. */
+function nameSpace(seed: number, parameters: Float32Array): string {
+  const words = new Uint32Array(parameters.buffer, parameters.byteOffset, parameters.length);
+  return `s${words
+    .reduce((hash, word) => mix(hash + word), hashText(String(seed)))
+    .toString(16)
+    .padStart(8, '0')}`;
+}

@@ -1,0 +1,157 @@
+import { Subject } from 'rxjs';
+import type { Backend } from '../../models/network/backend.js';
+import { Random } from '../../models/random.js';
+import type { ModelSettings } from '../config/model-settings.js';
+import { EventTime } from '../features/event-time.js';
+import { Flattener } from '../features/flattener.js';
+import type { Update } from '../learner/learner.js';
+import { FIRST_ROUND, isOverdue } from '../learner/schedule.js';
+import { Sampler } from '../scorer/sampler.js';
+import { score } from '../scorer/score.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { ModelFeed } from './feed.js';
+import { checkFields } from './field-check.js';
+import { Job } from './job.js';
+import { Narrator } from './narrator.js';
+import type { Output } from './ports.js';
+import type { Arrival } from './pull.js';
+import type { ClusterEvent } from './records.js';
+
+/** What is ready for the sink after one arrival. */
+export interface Delivery {
+  events: ClusterEvent[];
+  outputs: Output[];
+}
+
+export interface EngineParts {
+  settings: ModelSettings;
+  feed: ModelFeed;
+  backend: Backend;
+  /** What trains the encoder, for the log. */
+  device: string;
+  logger: Logger;
+  live: boolean;
+}
+
+/** A flood of bad events ends the wait for the first model, so that what is held stays bounded. */
+const MAX_HELD = 20 * FIRST_ROUND;
+
+/** The scoring loop: it cuts the stream into rounds, and changes snapshots between them. */
+export class Engine {
+  snapshot: Snapshot | undefined;
+  /** Each snapshot, as it takes effect. */
+  readonly snapshots = new Subject<Snapshot>();
+  private readonly flattener: Flattener;
+  private readonly eventTime: EventTime | undefined;
+  private readonly sampler: Sampler;
+  private readonly narrator: Narrator;
+  /** Batches that wait for the first model. */
+  private held: Job[] = [];
+  private announcements: ClusterEvent[] = [];
+  private seen = 0;
+  private checked = false;
+  /** Milliseconds of waiting for the source since the round's first event. */
+  private waited = 0;
+
+  constructor(private readonly parts: EngineParts) {
+    const { settings, logger, live } = parts;
+    this.flattener = new Flattener(settings);
+    this.eventTime =
+      settings.time === undefined ? undefined : new EventTime(settings.time, settings.dateOrder, logger);
+    this.sampler = new Sampler(Random.seeded(settings.seed, 2));
+    this.narrator = new Narrator(logger, live);
+    // On a file this waits for the check of the settings, so that a refusal is the only line.
+    if (live) this.narrator.start(settings.method, parts.device);
+  }
+
+  async take({ batch, waited }: Arrival): Promise<Delivery> {
+    if (this.held.length > 0 || !this.sampler.empty) this.waited += waited;
+    this.apply(this.parts.feed.arrived());
+    if (batch) this.held.push(new Job(batch, this.flattener, this.eventTime));
+    const count = (size: (job: Job) => number): number => this.held.reduce((sum, job) => sum + size(job), 0);
+    const patient =
+      count((job) => job.events.length) < FIRST_ROUND && count((job) => job.batch.events.length) < MAX_HELD;
+    if (!this.snapshot && patient && !isOverdue(this.waited, 0, 0)) return { events: [], outputs: [] };
+
+    const outputs = await this.release();
+    const { sampler, snapshot } = this;
+    if (snapshot && !sampler.empty && isOverdue(this.waited, sampler.size, snapshot.events))
+      await this.endRound(true);
+    return { events: this.announcements.splice(0), outputs };
+  }
+
+  /** At the end of the input, nothing waits any longer. */
+  async finish(): Promise<Delivery> {
+    const outputs = await this.release();
+    return { events: this.announcements.splice(0), outputs };
+  }
+
+  private async release(): Promise<Output[]> {
+    const jobs = this.held.splice(0);
+    if (!this.checked && jobs.some(({ events }) => events.length > 0)) {
+      this.checked = true;
+      checkFields(this.parts.settings, jobs, this.parts.live, this.parts.logger);
+      if (!this.parts.live) this.narrator.start(this.parts.settings.method, this.parts.device);
+      for (const { events } of jobs) for (const { time } of events) this.eventTime?.preview(time);
+    }
+    let learned = this.snapshot ? 0 : await this.learnFirst(jobs);
+    for (const job of jobs) {
+      if (this.snapshot) await this.scoreJob(job, learned);
+      else job.settleUnscored();
+      learned = Math.max(0, learned - job.events.length);
+    }
+    return jobs.map((job) => job.output);
+  }
+
+  /** Returns how many of the jobs' events went to the learner. */
+  private async learnFirst(jobs: Job[]): Promise<number> {
+    let count = 0;
+    for (const job of jobs) {
+      for (let at = 0; at < job.events.length; at++) {
+        this.sampler.offer(job.events[at], job.timeOf(at), -1, false);
+        if (++count % FIRST_ROUND === 0) await this.endRound(true);
+        if (this.snapshot) return count;
+      }
+    }
+    if (!this.sampler.empty) await this.endRound(true);
+    this.waited = 0;
+    return count;
+  }
+
+  /** The first `learned` events are already with the learner. */
+  private async scoreJob(job: Job, learned: number): Promise<void> {
+    const { sampler, parts } = this;
+    for (let at = 0; at < job.events.length;) {
+      const snapshot = this.snapshot!;
+      const events = job.events.slice(at, sampler.due ? undefined : Math.max(at, learned) + sampler.room);
+      const scores = score(snapshot, events, parts.backend);
+      this.narrator.misfits(scores.misfits);
+      for (let row = 0; row < events.length && snapshot === this.snapshot; row++, at++) {
+        const time = job.timeOf(at);
+        job.settle(at, time, snapshot, scores, row);
+        if (at < learned) continue;
+        sampler.offer(events[row], time, scores.clusters[row], scores.novel[row] === 1);
+        if (sampler.due && parts.feed.ready) await this.endRound(snapshot.pace.young);
+      }
+    }
+  }
+
+  private async endRound(wait: boolean): Promise<void> {
+    const sample = this.sampler.take();
+    this.seen += sample.seen;
+    this.waited = 0;
+    this.apply(await this.parts.feed.exchange(sample, wait));
+  }
+
+  private apply(updates: Update[]): void {
+    for (const update of updates) {
+      this.narrator.update(update, this.seen);
+      this.announcements.push(...update.events);
+      if (!update.snapshot) continue;
+      this.snapshot = update.snapshot;
+      this.sampler.follow(update.snapshot);
+      this.snapshots.next(update.snapshot);
+    }
+  }
+}

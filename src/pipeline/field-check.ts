@@ -1,0 +1,30 @@
+import { suggestion } from '../config/suggest.js';
+import { DriftmapError } from '../errors.js';
+import { covers, type FieldChoice } from '../features/shape.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { Job } from './job.js';
+import { Row } from './row.js';
+
+/**
+ * Looks in the first events for the fields that the settings name. A misspelt name is an error where
+ * it is certain to be one, and a warning where the field may yet come.
+ */
+export function checkFields(choice: FieldChoice, jobs: Job[], live: boolean, logger: Logger): void {
+  const shapes = new Set(jobs.flatMap(({ events }) => events.map(({ shape }) => shape)));
+  const paths = [...new Set([...shapes].flatMap((shape) => shape.paths))];
+  if (paths.length === 0) return;
+  const isTable = jobs.some(({ batch }) => batch.events.some(({ value }) => value instanceof Row));
+  const isAbsent = (name: string): boolean => !paths.some((path) => covers(name, path));
+
+  for (const flag of ['fields', 'key', 'time', 'label', 'ignore'] as const) {
+    const names = [choice[flag] ?? []].flat();
+    const absent = names.filter(isAbsent);
+    const required = flag !== 'ignore' && flag !== 'label' && !live && absent.length === names.length;
+    for (const name of absent) {
+      const where = isTable ? 'the header does not have' : 'none of the first events has';
+      const message = `--${flag} names "${name}", which ${where}${suggestion(name, paths)}`;
+      if (required || (isTable && flag !== 'ignore')) throw new DriftmapError('config', message);
+      logger.warn(message);
+    }
+  }
+}

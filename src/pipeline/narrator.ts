@@ -1,0 +1,66 @@
+import type { Value } from '../features/observation.js';
+import { brief } from '../features/show.js';
+import type { Update } from '../learner/learner.js';
+import { MIN_EVENTS, WARM_EVENTS } from '../learner/schedule.js';
+import type { Logger } from '../telemetry/logger.js';
+
+/** More warnings than this about single fields would bury the rest of the log. */
+const MAX_FIELD_WARNINGS = 50;
+
+/** Tells the user what the model makes of their stream, each thing once. */
+export class Narrator {
+  private readonly warned = new Set<string>();
+  private hasModel = false;
+  private warm = false;
+
+  constructor(
+    private readonly logger: Logger,
+    private readonly live: boolean,
+  ) {}
+
+  start(method: string, device: string): void {
+    this.logger.info(`method ${method}, on ${device}`);
+  }
+
+  /** `seen` is the count of events that this process has read. */
+  update({ snapshot, roles }: Update, seen: number): void {
+    for (const { name, role, why } of roles) {
+      if (role === 'empty') this.warnOnce(name, `the field "${brief(name)}" is left out: ${why}`);
+      else if (role === 'time' || role === 'identifier')
+        this.logger.info(`the field "${brief(name)}" is left out: ${why}`);
+      else if (this.hasModel) this.logger.info(`the field "${brief(name)}" is now read as a ${role}`);
+    }
+    if (!snapshot) {
+      if (seen < MIN_EVENTS) {
+        this.logger.info(
+          `warming up: ${seen} of the ${MIN_EVENTS} events that a first model needs; until then embeddings and scores are null`,
+        );
+      } else {
+        this.warnOnce(
+          '',
+          'no field is usable so far, so embeddings and scores are null; `driftmap inspect` shows why',
+        );
+      }
+      return;
+    }
+    if (this.live && snapshot.warming)
+      this.logger.info(`warming up: ${snapshot.events} of ${WARM_EVENTS} events`);
+    else if (this.live && !this.warm)
+      this.logger.info(`the model is warm: it rests on ${snapshot.events} events`);
+    this.hasModel = true;
+    this.warm = !snapshot.warming;
+  }
+
+  misfits(misfits: Map<string, Value>): void {
+    for (const [name, value] of misfits) {
+      const shown = JSON.stringify(brief(value));
+      this.warnOnce(name, `${shown} does not fit the field "${brief(name)}"; such values count as missing`);
+    }
+  }
+
+  private warnOnce(subject: string, message: string): void {
+    if (this.warned.has(subject) || this.warned.size >= MAX_FIELD_WARNINGS) return;
+    this.warned.add(subject);
+    this.logger.warn(message);
+  }
+}

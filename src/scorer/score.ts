@@ -1,0 +1,46 @@
+import type { Matrix } from '../../models/matrix.js';
+import type { Backend } from '../../models/network/backend.js';
+import { explain } from '../anomaly/explain.js';
+import { judge } from '../anomaly/model.js';
+import { assign, type Assignment } from '../clusters/cells.js';
+import type { Observation, Value } from '../features/observation.js';
+import { toInputs, toTable } from '../features/transform.js';
+import type { Reason } from '../pipeline/records.js';
+import type { Snapshot } from './snapshot.js';
+
+export interface Scores extends Assignment {
+  embeddings: Matrix;
+  anomalyScores: Float32Array;
+  /** By row, for the anomalies alone. */
+  reasons: Map<number, Reason[]>;
+  /** 1 where the event is unlike what the model knows. */
+  novel: Uint8Array;
+  /** Why a row could not be scored. */
+  faults: Map<number, string>;
+  /** For each field, a value that did not fit its role. */
+  misfits: Map<string, Value>;
+}
+
+/** An anomaly with less confidence than this belongs to no cluster. */
+const STRAY = 0.5;
+
+/** A pure function of the snapshot and each event: what else is in the batch changes nothing. */
+export function score(snapshot: Snapshot, events: readonly Observation[], backend: Backend): Scores {
+  const { transform, anomaly } = snapshot;
+  const table = toTable(transform, events);
+  const embeddings = backend.forward(snapshot.network, toInputs(transform, table));
+  const { clusters, confidences } = assign(snapshot.cells, embeddings);
+  const { scores, raw } = judge(anomaly, table);
+
+  const reasons = new Map<number, Reason[]>();
+  const novel = new Uint8Array(events.length);
+  for (let row = 0; row < events.length; row++) {
+    if (table.faults.size > 0 && table.faults.has(row)) continue;
+    if (scores[row] > anomaly.novelty && scores[row] === raw[row]) novel[row] = 1;
+    if (scores[row] <= anomaly.threshold) continue;
+    reasons.set(row, explain(anomaly, transform.layout, events[row], table, row));
+    if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
+  }
+  const { faults, misfits } = table;
+  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, novel, faults, misfits };
+}

@@ -1,0 +1,36 @@
+import type { Network } from '../../models/network/backend.js';
+import type { AnomalyModel } from '../anomaly/model.js';
+import type { Cells } from '../clusters/cells.js';
+import type { Transform } from '../features/transform.js';
+import type { ClusterEvent } from '../pipeline/records.js';
+
+export type ClusterSummary = Pick<ClusterEvent, 'cluster' | 'size' | 'share' | 'examples' | 'fields'>;
+
+/** What the learner asks of the scorers until the next snapshot. */
+export interface Pace {
+  /** Events in a round. */
+  interval: number;
+  /** The chance that an ordinary event is admitted to the sample. */
+  rate: number;
+  /** The model is young: a scorer with a backlog waits for each round's snapshot. */
+  young: boolean;
+}
+
+/** All that scoring needs. It is plain data, and never changes once it is published. */
+export interface Snapshot {
+  version: number;
+  space: string;
+  /** Events that the stream had held when it was made. */
+  events: number;
+  warming: boolean;
+  transform: Transform;
+  network: Network;
+  cells: Cells;
+  clusters: ClusterSummary[];
+  /** No id from this one on has ever been given out. */
+  nextId: number;
+  anomaly: AnomalyModel;
+  pace: Pace;
+  /** How training went in the last round. `drift` is 0 for a steady stream and 1 for an all new one. */
+  health: { loss: number; drift: number; points: number };
+}
