@@ -31,7 +31,7 @@ export async function loadSettings(
     if (origin === undefined || text === undefined) return;
     let branch = tree;
     for (const name of key.path.slice(0, -1))
-      branch = (isTree(branch[name]) ? branch[name] : (branch[name] = {})) as Tree;
+      branch = isTree(branch[name]) ? branch[name] : (branch[name] = {});
     branch[key.path[key.path.length - 1]] = fromText(key, text);
     origins.set(key.path.join('.'), origin);
   };

@@ -1,10 +1,10 @@
 import hnswlib from 'hnswlib-node';
 import type { NeighbourLists } from '../../models/affinities/affinity.js';
 import { type Matrix, rowOf, selectRows, zeros } from '../../models/matrix.js';
+import { indexGate } from './index-gate.js';
 
 const LINKS = 12;
 const BUILD_EFFORT = 48;
-const SEARCH_EFFORT = 40;
 /** A list keeps more neighbours than are asked for, so that it outlives the loss of a few. */
 const SPARE = 5;
 
@@ -31,9 +31,11 @@ export class NeighbourGraph {
     private readonly k: number,
   ) {
     this.kept = k + SPARE;
-    this.index = new hnswlib.HierarchicalNSW('l2', width);
-    this.index.initIndex(capacity, LINKS, BUILD_EFFORT, 1);
-    this.index.setEf(Math.max(SEARCH_EFFORT, 2 * this.kept));
+    this.index = indexGate.pass(() => {
+      const index = new hnswlib.HierarchicalNSW('l2', width);
+      index.initIndex(capacity, LINKS, BUILD_EFFORT, 1);
+      return index;
+    });
     this.points = zeros(capacity, width);
     this.alive = new Uint8Array(capacity);
     this.neighbours = new Int32Array(capacity * this.kept).fill(-1);
@@ -48,7 +50,9 @@ export class NeighbourGraph {
   add(rows: Matrix): number {
     const first = this.used;
     this.points.data.set(rows.data, first * rows.width);
-    for (let i = 0; i < rows.rows; i++) this.index.addPoint(this.pointOf(first + i), first + i);
+    for (let i = 0; i < rows.rows; i++) {
+      indexGate.pass(() => this.index.addPoint(this.pointOf(first + i), first + i));
+    }
     this.used += rows.rows;
     this.living += rows.rows;
     this.alive.fill(1, first, this.used);
@@ -57,7 +61,7 @@ export class NeighbourGraph {
   }
 
   remove(node: number): void {
-    this.index.markDelete(node);
+    indexGate.pass(() => this.index.markDelete(node));
     this.alive[node] = 0;
     this.living--;
   }
@@ -96,7 +100,9 @@ export class NeighbourGraph {
 
   /** Fills the node's list, and enters the node in the lists of those that it is near to. */
   private link(node: number): void {
-    const found = this.index.searchKnn(this.pointOf(node), Math.min(SEARCH_EFFORT, this.living));
+    // The index searches as widely as the count that it is asked for.
+    const count = Math.min(2 * this.kept, this.living);
+    const found = indexGate.pass(() => this.index.searchKnn(this.pointOf(node), count));
     found.neighbors.forEach((other, i) => {
       if (other === node) return;
       this.offer(node, other, found.distances[i], true);

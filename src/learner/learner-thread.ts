@@ -1,22 +1,32 @@
 import { Worker } from 'node:worker_threads';
 import { DriftmapError, messageOf } from '../errors.js';
+import { IndexGate } from '../graph/index-gate.js';
 import type { Answer, Argument, Call, Reply } from './protocol.js';
 
 /** The learner, on a thread of its own. */
 export class LearnerThread {
+  private readonly gate = new IndexGate();
+  private readonly closeGate = (): void => this.gate.close();
   // The host's flags, such as --input-type, may not be valid for a worker.
-  private readonly worker = new Worker(new URL('./worker.js', import.meta.url), { execArgv: [] });
+  private readonly worker = new Worker(new URL('./worker.js', import.meta.url), {
+    execArgv: [],
+    workerData: { indexGate: this.gate.flags },
+  });
   private readonly waiting: { resolve(answer: unknown): void; reject(error: Error): void }[] = [];
   private failure: DriftmapError | undefined;
 
   constructor() {
+    process.setMaxListeners(process.getMaxListeners() + 1).on('exit', this.closeGate);
     this.worker.on('message', (reply: Reply) => {
       const caller = this.waiting.shift();
       if ('answer' in reply) caller?.resolve(reply.answer);
       else caller?.reject(new DriftmapError(reply.code, reply.message));
     });
     this.worker.on('error', (error) => this.fail(messageOf(error)));
-    this.worker.on('exit', () => this.fail('its thread ended'));
+    this.worker.on('exit', () => {
+      process.off('exit', this.closeGate).setMaxListeners(process.getMaxListeners() - 1);
+      this.fail('its thread ended');
+    });
   }
 
   call<C extends Call>(call: C, argument: Argument<C>): Promise<Answer<C>> {
@@ -28,6 +38,7 @@ export class LearnerThread {
   }
 
   async stop(): Promise<void> {
+    this.closeGate();
     await this.worker.terminate();
   }
 

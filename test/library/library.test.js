@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as library from 'driftmap';
 import { concat, from, lastValueFrom, take, tap, throwError, toArray } from 'rxjs';
+import { modelSettings } from '#src/config/model-settings.js';
+import { LearnerThread } from '#src/learner/learner-thread.js';
 import { mixture, recordingLogger, runOn, times } from '../support/streams.js';
 
 const { driftmap, DriftmapError, MemorySink, MemorySource, run } = library;
@@ -130,4 +132,25 @@ test('several engines run at once in one process', async () => {
   const { events } = mixture().stream(200);
   const [first, ...others] = await Promise.all(times(3, () => runOn(events)));
   for (const other of others) assert.deepEqual(other.records, first.records);
+});
+
+test('the learner can be stopped in the middle of its work', async () => {
+  const settings = modelSettings.parse({});
+  const sightings = mixture({ width: 32 })
+    .stream(6000)
+    .vectors.map((vector, position) => ({
+      fields: ['v'],
+      values: [vector],
+      position,
+      time: null,
+      weight: 1,
+      novel: false,
+    }));
+  const learner = new LearnerThread();
+  await learner.call('start', { settings, backend: 'native' });
+  const learning = assert.rejects(learner.call('learn', { seen: 6000, sightings }), { code: 'learner' });
+  // Until it is inside the index, where ending a thread is not safe by itself.
+  while (Atomics.load(learner.gate.flags, 1) === 0) await new Promise(setImmediate);
+  await learner.stop();
+  await learning;
 });
