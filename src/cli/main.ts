@@ -6,6 +6,7 @@ import { DriftmapError } from '../errors.js';
 import { printable } from '../telemetry/logger.js';
 import { withSettings } from './command.js';
 import { demoCommand } from './demo.js';
+import { evalCommand, evalTakes } from './eval.js';
 import { inspectCommand } from './inspect.js';
 import { methodsCommand } from './methods.js';
 import { runCommand } from './run.js';
@@ -63,6 +64,18 @@ withSettings(
   ]),
   (setting) => ['seed', 'method', 'backend'].includes(setting),
   demoCommand,
+);
+withSettings(
+  command('eval', "measure the clusters, anomaly scores and embeddings on a file's own events", [
+    '--input events.csv --label kind',
+    '--input events.csv --label status --normal ok --json',
+    '--input events.csv --report report.html',
+  ])
+    .option('--json', 'print JSON')
+    .option('--report <file>', 'also write an HTML report, with a map')
+    .option('--normal <value>', 'the label of events that are not anomalies (default: 0, normal or false)'),
+  evalTakes,
+  evalCommand,
 );
 withSettings(
   command('inspect', "show each field's role, and why it has it", ['--input events.csv']).option(

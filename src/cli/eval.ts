@@ -1,0 +1,111 @@
+import { readWord } from '../../connectors/file/csv/cells.js';
+import { openFileSource } from '../../connectors/file/file-source.js';
+import { OutputFile } from '../../connectors/file/output-file.js';
+import { openOutputs } from '../../connectors/file/output-paths.js';
+import type { Backend } from '../../models/network/backend.js';
+import { engineSettings, type Settings } from '../config/settings.js';
+import { DriftmapError } from '../errors.js';
+import { Evidence } from '../evaluation/evidence.js';
+import { Recorder, type Recording } from '../evaluation/recorder.js';
+import { renderReport } from '../evaluation/report/page.js';
+import { measureAll, toJson, toRows } from '../evaluation/results.js';
+import { openBackend } from '../learner/backend.js';
+import { FIRST_ROUND } from '../learner/schedule.js';
+import { drive } from '../pipeline/drive.js';
+import type { Context } from './command.js';
+import { formatTable } from './table.js';
+import { counted } from './terminal.js';
+
+interface EvalFlags {
+  json?: boolean;
+  report?: string;
+  normal?: string;
+}
+
+export function evalTakes(setting: string): boolean {
+  return setting === 'input' || setting === 'file' || Object.hasOwn(engineSettings.shape, setting);
+}
+
+/** Runs a file through the engine, test-then-train, and measures what came out. */
+export async function evalCommand(context: Context, { json, report, normal }: EvalFlags): Promise<void> {
+  const { settings, terminal, logger, signal } = context;
+  const input = checkSettings(settings, normal);
+  const backend = await openBackend(settings.backend);
+  const source = await openFileSource(input, settings.file, logger);
+  // Opened before the run, so that a bad path does not cost one.
+  const page = report === undefined ? undefined : await openReport(report, input);
+  try {
+    const recorder = recorderFor(context, backend, normal);
+    await drive({
+      source,
+      sink: recorder,
+      settings,
+      logger,
+      signal,
+      watch(summary, engine) {
+        engine.snapshots.subscribe((snapshot) => recorder.expect(snapshot));
+        terminal.showProgress(() => ({ events: summary.events, share: source.progress() }));
+      },
+    });
+    terminal.endProgress();
+    const evidence = new Evidence(recorder.finish());
+    checkRun(context, input, evidence.recording);
+    const results = measureAll(evidence);
+    process.stdout.write(
+      json
+        ? `${JSON.stringify(toJson(results), null, 2)}\n`
+        : formatTable([['MEASURE', 'VALUE', 'NOTE'], ...toRows(results, settings.label !== undefined)]),
+    );
+    if (!page) return;
+    await page.write(Buffer.from(await renderReport({ input, settings, evidence, results, backend })));
+    logger.info(`wrote the report to ${report}`);
+  } finally {
+    await page?.close();
+  }
+}
+
+/** Returns the input's path. */
+function checkSettings(settings: Settings, normal: string | undefined): string {
+  if (settings.input === undefined)
+    throw new DriftmapError('config', 'name the file to evaluate with --input FILE');
+  if (normal !== undefined && settings.label === undefined)
+    throw new DriftmapError('config', '--normal needs --label to name the field that holds it');
+  const timed = (['horizon', 'settle'] as const).find((name) => 'milliseconds' in settings[name]);
+  if (timed && settings.time === undefined) {
+    throw new DriftmapError(
+      'config',
+      `--${timed} is a time, so a file needs --time to name the field that holds it`,
+    );
+  }
+  return settings.input;
+}
+
+async function openReport(path: string, input: string): Promise<OutputFile> {
+  const outputs = [
+    { role: 'output', path: '-' },
+    { role: 'report', path },
+  ];
+  return new OutputFile(path, (await openOutputs(outputs, input))[1]);
+}
+
+function recorderFor({ settings, logger }: Context, backend: Backend, normal: string | undefined): Recorder {
+  // In a CSV file, a label such as "-" or "none" is read as a gap.
+  const missing = normal !== undefined && readWord(normal) === null ? normal : undefined;
+  return new Recorder({ ...settings, normal, missing }, backend, logger);
+}
+
+function checkRun({ logger, signal }: Context, input: string, recording: Recording): void {
+  const { deadLetters, snapshot } = recording;
+  const events = recording.labels.length;
+  if (deadLetters > 0 && deadLetters === events)
+    throw new DriftmapError('input', `no event in ${input} could be used; the warnings say why`);
+  if (deadLetters > 0)
+    logger.warn(`${counted(deadLetters, 'dead letter')} left out; run --dead-letter FILE lists them all`);
+  if (signal.aborted) logger.warn(`stopped early: the measures cover the first ${counted(events, 'event')}`);
+  if (snapshot && events < 2 * FIRST_ROUND) {
+    logger.warn(
+      `the model learns its first ${FIRST_ROUND} events before it scores them, ` +
+        `so with only ${events} the measures flatter it`,
+    );
+  }
+}

@@ -1,0 +1,156 @@
+import { type Matrix, selectRows } from '../../models/matrix.js';
+import { neighbourPreservation, type Preservation } from '../../models/metrics/neighbourhoods.js';
+import { toInputs, toTable } from '../features/transform.js';
+import { FIRST_ROUND, MIN_EVENTS } from '../learner/schedule.js';
+import { type LabelBook, MAX_LABELS, NO_LABEL } from './labels.js';
+import type { Point, Recording } from './recorder.js';
+import type { Change } from './stability.js';
+
+/** Thrown where a run cannot support a measure. The message is the reason that the user sees. */
+export class Unmeasurable extends Error {}
+
+/** Events of one kind, normal or anomalous. */
+export interface Side {
+  /** In rising order. */
+  scores: Float32Array;
+  flagged: number;
+}
+
+export const NEIGHBOURS = 15;
+
+/** The views of a recording that measures are computed from. Each throws `Unmeasurable` if it would mislead. */
+export class Evidence {
+  /** The first row of the second half. */
+  readonly half: number;
+
+  constructor(readonly recording: Recording) {
+    this.half = Math.floor(recording.labels.length / 2);
+  }
+
+  /** The second half's ids, and whether each event was flagged. */
+  readonly emitted = once(() => {
+    const { clusters, flags } = this.recording;
+    const rows = this.scoredRows(this.half);
+    enough(rows.length, MIN_EVENTS, 'scored events in the second half');
+    return { clusters: rows.map((row) => clusters[row]), flags: rows.map((row) => flags[row]) };
+  });
+
+  /** The second half's labelled events. */
+  readonly partition = once(() => {
+    const { labels, clusters } = this.recording;
+    const rows = this.labelledRows(this.half);
+    enough(rows.length, MIN_EVENTS, 'labelled events in the second half');
+    if (rows.every((row) => labels[row] === labels[rows[0]]))
+      throw new Unmeasurable('the second half has only one label');
+    return { labels: rows.map((row) => labels[row]), clusters: rows.map((row) => clusters[row]) };
+  });
+
+  /** The labelled events that came after the first model's own. */
+  readonly detection = once((): { normal: Side; anomalous: Side } => {
+    const { labels, scores, flags } = this.recording;
+    const book = this.book();
+    const rows = this.labelledRows(FIRST_ROUND);
+    enough(rows.length, MIN_EVENTS, `labelled events from row ${FIRST_ROUND} on`);
+    const isNormal = book.normalCodes();
+    const [normal, anomalous] = [true, false].map((wanted): Side => {
+      const side = rows.filter((row) => isNormal[labels[row]] === wanted);
+      return {
+        scores: new Float32Array(side.length).map((_, i) => scores[side[i]]).sort(),
+        flagged: side.reduce((total, row) => total + flags[row], 0),
+      };
+    });
+    checkSides(book, normal.scores.length, anomalous.scores.length);
+    return { normal, anomalous };
+  });
+
+  /** A sample of the second half's embeddings. */
+  readonly points = once(() => this.recording.points.filter(({ row }) => row >= this.half));
+
+  readonly labelledPoints = once(() => {
+    this.partition();
+    const { labels } = this.recording;
+    const points = this.points().filter(({ row }) => labels[row] !== NO_LABEL);
+    enough(points.length, MIN_EVENTS, 'labelled events in the sample of the second half');
+    return { embeddings: embeddingsOf(points), labels: points.map(({ row }) => labels[row]) };
+  });
+
+  /** Emitted embeddings against the last snapshot's input space, the only one that holds them all. */
+  readonly preservation = once((): Preservation => {
+    this.emitted();
+    const { transform } = this.recording.snapshot!;
+    const specimens = this.recording.specimens.filter(({ row }) => row >= this.half);
+    const table = toTable(
+      transform,
+      specimens.map(({ event }) => event),
+    );
+    const rows = [...specimens.keys()].filter((row) => !table.faults.has(row));
+    enough(rows.length, 2 * NEIGHBOURS + 1, 'events in the sample of the second half');
+    const inputs = selectRows(toInputs(transform, table), rows);
+    return neighbourPreservation(inputs, selectRows(embeddingsOf(specimens), rows), NEIGHBOURS);
+  });
+
+  /** The changes of snapshot in the second half. */
+  readonly changes = once((): Change[] => {
+    const changes = this.recording.changes.filter(({ row }) => row >= this.half);
+    if (changes.length === 0) throw new Unmeasurable('too few events: no new snapshot in the second half');
+    return changes;
+  });
+
+  /** Accepted events that have no label. */
+  unlabelled(): number {
+    this.book();
+    const { labels, deadLetters } = this.recording;
+    return labels.reduce((total, label) => total + Number(label === NO_LABEL), 0) - deadLetters;
+  }
+
+  private book(): LabelBook {
+    const { book } = this.recording;
+    if (!book) throw new Unmeasurable('needs --label FIELD');
+    if (book.overflowed) throw new Unmeasurable(`the label field has over ${MAX_LABELS} distinct values`);
+    return book;
+  }
+
+  private labelledRows(first: number): Int32Array {
+    this.book();
+    return this.scoredRows(first, (row) => this.recording.labels[row] !== NO_LABEL);
+  }
+
+  private scoredRows(first: number, wanted: (row: number) => boolean = () => true): Int32Array {
+    const { scores } = this.recording;
+    const rows = new Int32Array(Math.max(0, scores.length - first));
+    let count = 0;
+    for (let row = first; row < scores.length; row++) {
+      if (!Number.isNaN(scores[row]) && wanted(row)) rows[count++] = row;
+    }
+    return rows.subarray(0, count);
+  }
+}
+
+export function embeddingsOf(points: Point[]): Matrix {
+  const data = Float32Array.from(points.flatMap(({ embedding }) => embedding));
+  return { rows: points.length, width: points[0].embedding.length, data };
+}
+
+function enough(count: number, least: number, what: string): void {
+  if (count < least) throw new Unmeasurable(`too few ${what}: ${count} of the ${least} needed`);
+}
+
+function checkSides({ names, options }: LabelBook, normal: number, anomalous: number): void {
+  if (normal === 0) {
+    throw new Unmeasurable(
+      options.normal === undefined
+        ? 'no label is 0, normal or false; name the normal one with --normal'
+        : `no label from row ${FIRST_ROUND} on is "${options.normal}"`,
+    );
+  }
+  if (anomalous === 0) throw new Unmeasurable(`no label from row ${FIRST_ROUND} on marks an anomaly`);
+  // Classes numbered from 0, such as digits, would otherwise read as a stream of mostly anomalies.
+  const named = options.normal !== undefined || names.some((name) => /^(normal|false)$/i.test(name));
+  if (!named && names.length > 2 && normal < anomalous)
+    throw new Unmeasurable('the labels look like classes; if 0 means normal, pass --normal 0');
+}
+
+function once<T>(compute: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= compute());
+}

@@ -1,0 +1,189 @@
+import {
+  adjustedRandIndex,
+  matchedAccuracy,
+  normalisedMutualInformation,
+  purity,
+} from '../../models/metrics/agreement.js';
+import { neighbourAccuracy } from '../../models/metrics/neighbourhoods.js';
+import { areaUnderCurve, averagePrecision } from '../../models/metrics/ranking.js';
+import { mean } from '../../models/statistics.js';
+import { type Evidence, NEIGHBOURS, type Side, Unmeasurable } from './evidence.js';
+
+export interface Measure {
+  /** Its name in JSON, which is a public promise. */
+  key: string;
+  title: string;
+  /** One line on what it is computed from. */
+  about: string;
+  unit: 'count' | 'share' | 'score';
+  /** True if it needs `--label`. */
+  labelled?: boolean;
+  /** Throws `Unmeasurable`, with the reason, where it has no value. */
+  compute(evidence: Evidence): number;
+}
+
+type Compute = Measure['compute'];
+const VOTERS = 5;
+
+function ofPartition(metric: (labels: Int32Array, clusters: Int32Array) => number): Compute {
+  return ({ partition }) => metric(partition().labels, partition().clusters);
+}
+
+function ofScores(metric: (positives: Float32Array, negatives: Float32Array) => number): Compute {
+  return ({ detection }) => metric(detection().anomalous.scores, detection().normal.scores);
+}
+
+function flaggedShare({ flagged, scores }: Side): number {
+  return flagged / scores.length;
+}
+
+/** Every measure, in the order shown. The table, the JSON and the report all come from this. */
+export const MEASURES: readonly Measure[] = [
+  {
+    key: 'events',
+    title: 'Events',
+    about: 'rows read, with the dead letters',
+    unit: 'count',
+    compute: ({ recording }) => recording.labels.length,
+  },
+  {
+    key: 'dead_letters',
+    title: 'Dead letters',
+    about: 'left out of every measure',
+    unit: 'count',
+    compute: ({ recording }) => recording.deadLetters,
+  },
+  {
+    key: 'unlabelled',
+    title: 'Unlabelled',
+    about: 'left out of the measures that use labels',
+    unit: 'count',
+    labelled: true,
+    compute: (evidence) => evidence.unlabelled(),
+  },
+  {
+    key: 'nmi',
+    title: 'NMI',
+    about: 'ids against labels, second half',
+    unit: 'score',
+    labelled: true,
+    compute: ofPartition(normalisedMutualInformation),
+  },
+  {
+    key: 'ari',
+    title: 'ARI',
+    about: 'the same by pairs of events; 0 is chance',
+    unit: 'score',
+    labelled: true,
+    compute: ofPartition(adjustedRandIndex),
+  },
+  {
+    key: 'accuracy',
+    title: 'Accuracy',
+    about: 'best one-to-one matching of ids to labels',
+    unit: 'score',
+    labelled: true,
+    compute: ofPartition(matchedAccuracy),
+  },
+  {
+    key: 'purity',
+    title: 'Purity',
+    about: 'each id read as its commonest label',
+    unit: 'score',
+    labelled: true,
+    compute: ofPartition(purity),
+  },
+  {
+    key: 'ids',
+    title: 'Cluster ids',
+    about: 'emitted in the second half, other than -1',
+    unit: 'count',
+    compute: ({ emitted }) => new Set(emitted().clusters.filter((id) => id >= 0)).size,
+  },
+  {
+    key: 'unassigned',
+    title: 'Unassigned',
+    about: 'events with id -1, second half',
+    unit: 'share',
+    compute: ({ emitted }) => mean(emitted().clusters.map((id) => Number(id < 0))),
+  },
+  {
+    key: 'flagged',
+    title: 'Flagged',
+    about: 'events flagged as anomalies, second half',
+    unit: 'share',
+    compute: ({ emitted }) => mean(emitted().flags),
+  },
+  {
+    key: 'auc',
+    title: 'AUC',
+    about: 'anomaly scores against labels, from row 500; 0.5 is chance',
+    unit: 'score',
+    labelled: true,
+    compute: ofScores(areaUnderCurve),
+  },
+  {
+    key: 'average_precision',
+    title: 'Average precision',
+    about: "the same; the anomalies' share is chance",
+    unit: 'score',
+    labelled: true,
+    compute: ofScores(averagePrecision),
+  },
+  {
+    key: 'flag_recall',
+    title: 'Flag recall',
+    about: 'labelled anomalies that were flagged',
+    unit: 'share',
+    labelled: true,
+    compute: ({ detection }) => flaggedShare(detection().anomalous),
+  },
+  {
+    key: 'flag_false_rate',
+    title: 'False-flag rate',
+    about: 'normal events that were flagged',
+    unit: 'share',
+    labelled: true,
+    compute: ({ detection }) => flaggedShare(detection().normal),
+  },
+  {
+    key: 'knn_accuracy',
+    title: `${VOTERS}-NN accuracy`,
+    about: 'labels voted by neighbours in the embedding, second half',
+    unit: 'score',
+    labelled: true,
+    compute: ({ labelledPoints: sample }) => neighbourAccuracy(sample().embeddings, sample().labels, VOTERS),
+  },
+  {
+    key: 'trustworthiness',
+    title: 'Trustworthiness',
+    about: `how near in the input the ${NEIGHBOURS} nearest in the embedding are`,
+    unit: 'score',
+    compute: ({ preservation }) => preservation().trustworthiness,
+  },
+  {
+    key: 'neighbour_recall',
+    title: 'Neighbour recall',
+    about: `how many of the ${NEIGHBOURS} nearest in the input stay so`,
+    unit: 'score',
+    compute: ({ preservation }) => preservation().recall,
+  },
+  {
+    key: 'id_churn',
+    title: 'Id churn',
+    about: 'probes that change id per snapshot, second half',
+    unit: 'share',
+    compute: ({ changes }) => mean(changes().map(({ churn }) => churn)),
+  },
+  {
+    key: 'map_movement',
+    title: 'Map movement',
+    about: "the median probe's step per snapshot, over the map's radius",
+    unit: 'share',
+    compute({ changes }) {
+      const steps = changes().flatMap(({ movement }) => movement ?? []);
+      if (steps.length === 0) throw new Unmeasurable('the map is a single point');
+      return mean(steps);
+    },
+  },
+];

@@ -1,0 +1,133 @@
+import type { Backend } from '../../models/network/backend.js';
+import { Random } from '../../models/random.js';
+import type { ModelSettings } from '../config/model-settings.js';
+import { type FlatEvent, Flattener } from '../features/flattener.js';
+import { type Observation, sizeOf } from '../features/observation.js';
+import type { Output, Sink } from '../pipeline/ports.js';
+import type { DriftRecord } from '../pipeline/records.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import type { Logger } from '../telemetry/logger.js';
+import { LabelBook, type LabelOptions, NO_LABEL } from './labels.js';
+import { Ledger, type Outcomes } from './ledger.js';
+import { Reservoir } from './reservoir.js';
+import { type Change, compareSnapshots } from './stability.js';
+
+/** An embedding as it was emitted. */
+export interface Point {
+  row: number;
+  embedding: number[];
+}
+
+export interface Specimen extends Point {
+  event: Observation;
+}
+
+/** All that is kept of a run. */
+export interface Recording extends Outcomes {
+  deadLetters: number;
+  /** Undefined where no field was named for labels. */
+  book: LabelBook | undefined;
+  /** Two uniform samples of the whole stream, each in random order. */
+  points: Point[];
+  specimens: Specimen[];
+  changes: Change[];
+  /** The last one that scored an event. */
+  snapshot: Snapshot | undefined;
+}
+
+// The middle of a stream is known only at its end, so these are twice what the second half gets.
+const POINTS = 20_000;
+const SPECIMENS = 4000;
+
+const PROBES = 1000;
+/** Probes are mostly recent, since a model is meant to forget what has stopped coming. */
+const PROBE_LIFETIME = 20_000;
+const SAMPLE_BYTES = 32 * 2 ** 20;
+const LOGGED_DEAD_LETTERS = 5;
+
+/** A sink that keeps what the measures need. */
+export class Recorder implements Sink {
+  private readonly ledger = new Ledger();
+  private readonly flattener: Flattener;
+  private readonly book: LabelBook | undefined;
+  private readonly points: Reservoir<Point>;
+  private readonly specimens: Reservoir<Specimen>;
+  private readonly probes: Reservoir<Observation>;
+  private readonly changes: Change[] = [];
+  private upcoming: Snapshot[] = [];
+  private snapshot: Snapshot | undefined;
+  private deadLetters = 0;
+
+  constructor(
+    settings: ModelSettings & LabelOptions,
+    private readonly backend: Backend,
+    private readonly logger: Logger,
+  ) {
+    const random = Random.seeded(settings.seed, 31);
+    this.flattener = new Flattener(settings);
+    this.book = settings.label === undefined ? undefined : new LabelBook(settings);
+    this.points = new Reservoir(random, { items: POINTS });
+    this.specimens = new Reservoir<Specimen>(random, {
+      items: SPECIMENS,
+      bytes: SAMPLE_BYTES,
+      sizeOf: ({ event }) => sizeOf(event),
+    });
+    this.probes = new Reservoir(random, {
+      items: PROBES,
+      bytes: SAMPLE_BYTES,
+      sizeOf,
+      lifetime: PROBE_LIFETIME,
+    });
+  }
+
+  /**
+   * The engine runs ahead of its sink by an amount that depends on timing. So a snapshot waits here
+   * for its first record, and the same seed gives the same probes.
+   */
+  expect(snapshot: Snapshot): void {
+    this.upcoming.push(snapshot);
+  }
+
+  write({ batch, records, deadLetters }: Output): Promise<void> {
+    let next = 0;
+    for (const { offset, value } of batch.events) {
+      if (records[next]?.offset === offset) this.add(records[next++], value);
+      else this.ledger.add(NO_LABEL);
+    }
+    for (const { source, offset, reason } of deadLetters) {
+      if (++this.deadLetters <= LOGGED_DEAD_LETTERS)
+        this.logger.warn(`${source}: skipped the event at offset ${offset}: ${reason}`);
+    }
+    return Promise.resolve();
+  }
+
+  finish(): Recording {
+    const { ledger, deadLetters, book, changes, snapshot } = this;
+    const samples = { points: this.points.take(), specimens: this.specimens.take() };
+    return { ...ledger.outcomes, ...samples, deadLetters, book, changes, snapshot };
+  }
+
+  private add(record: DriftRecord, value: unknown): void {
+    const row = this.ledger.size;
+    // The engine has flattened this event, so it cannot fail here.
+    const flat = this.flattener.flatten(value) as FlatEvent;
+    this.ledger.add(this.book?.codeOf(flat.label) ?? NO_LABEL, record);
+    const { embedding, model } = record;
+    if (!embedding) return;
+    if (model !== this.snapshot?.version) this.advance(model, row);
+    // Cloned, since a slice of a string would keep its whole chunk of input alive.
+    const event = (): Observation => ({ fields: flat.fields, values: structuredClone(flat.values) });
+    this.points.offer(() => ({ row, embedding }));
+    this.specimens.offer(() => ({ row, embedding, event: event() }));
+    this.probes.offer(event);
+  }
+
+  private advance(model: number, row: number): void {
+    const after = this.upcoming.find(({ version }) => version === model)!;
+    this.upcoming = this.upcoming.filter(({ version }) => version > model);
+    const change =
+      this.snapshot && compareSnapshots([this.snapshot, after], this.probes.take(), this.backend);
+    if (change) this.changes.push({ row, model, ...change });
+    this.snapshot = after;
+  }
+}
