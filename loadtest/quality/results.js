@@ -1,0 +1,31 @@
+// The scores of one benchmark, by stream and method.
+import { sum } from '#models/statistics.js';
+
+export const DRIFTMAP = { id: 'driftmap', title: 'driftmap' };
+
+export const mean = (values) => sum(values) / values.length;
+
+export class Results {
+  #entries = new Map();
+
+  /** An entry has `scores`, one for each seed, or a `note` that says why it has none. */
+  set(stream, method, entry) {
+    this.#entries.set(`${stream.name} ${method.id}`, entry);
+  }
+
+  get(stream, method) {
+    return this.#entries.get(`${stream.name} ${method.id}`);
+  }
+
+  /** For each seed, the mean over the streams. Undefined if one is missing: a partial mean would mislead. */
+  bySeed(streams, method, metric) {
+    const runs = streams.map((stream) => this.get(stream, method)?.scores);
+    if (runs.some((scores) => scores?.[0][metric] === undefined)) return undefined;
+    return runs[0].map((_, seed) => mean(runs.map((scores) => scores[seed][metric])));
+  }
+
+  mean(streams, method, metric) {
+    const values = this.bySeed(streams, method, metric);
+    return values && mean(values);
+  }
+}
