@@ -16,7 +16,10 @@ export function rowOf({ width, data }: Matrix, row: number): Float32Array {
 
 export function selectRows(matrix: Matrix, rows: ArrayLike<number>): Matrix {
   const selected = zeros(rows.length, matrix.width);
-  for (let i = 0; i < rows.length; i++) selected.data.set(rowOf(matrix, rows[i]), i * matrix.width);
+  const { width, data } = matrix;
+  for (let i = 0, to = 0; i < rows.length; i++) {
+    for (let from = rows[i] * width, end = from + width; from < end; from++) selected.data[to++] = data[from];
+  }
   return selected;
 }
 

@@ -45,3 +45,9 @@ export function groupBy<T>(labels: ArrayLike<T>): Map<T, number[]> {
   }
   return groups;
 }
+
+/** At most `limit` of the items, evenly spaced. */
+export function spaced<T>(items: T[], limit: number): T[] {
+  const count = Math.min(limit, items.length);
+  return Array.from({ length: count }, (_, i) => items[Math.floor((i * items.length) / count)]);
+}

@@ -38,7 +38,8 @@ export function symmetrise(
   const starts = new Int32Array(size + 1);
   for (let at = 0; at < directed.length; at++) {
     if (directed[at] === 0) continue;
-    const [from, to] = [Math.floor(at / k), indices[at]];
+    const from = Math.floor(at / k);
+    const to = indices[at];
     for (let other = to * k; other < (to + 1) * k; other++) {
       if (indices[other] === from) back[at] = directed[other];
     }

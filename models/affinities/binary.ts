@@ -1,7 +1,8 @@
 import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
 
 /**
- * The unweighted k-nearest-neighbour graph of the events, with identical events folded into one point.
+ * The k-nearest-neighbour graph of the events: each entry of a list weighs 1, so mutual neighbours weigh 2.
+ * Identical events are folded into one point.
  * A point's repeats are its nearest neighbours, so one that is repeated k times needs no other.
  * Neighbours within the grain stay joined all the same, or every value of a small integer field
  * would become an island.
@@ -19,7 +20,7 @@ export function binaryAffinity(lists: NeighbourLists): Graph {
       directed[at] = distances[at] <= 1.5 * grain ? copies * theirs : copies * taken;
       room -= taken;
     }
-    loops[i] = copies * (copies - 1);
+    loops[i] = 2 * copies * (copies - 1);
   }
-  return symmetrise(lists, directed, loops, 0 ? (a, b) => a + b : Math.max);
+  return symmetrise(lists, directed, loops, (there, back) => there + back);
 }

@@ -11,6 +11,8 @@ export interface EmbeddedSample {
   repeats: Float32Array;
   /** Inputs this close may differ only because their fields are measured coarsely. */
   grain: number;
+  /** The inputs mix categories or booleans with other fields. */
+  discrete: boolean;
   /** Each point's cluster so far, for a warm start; -1 for a point that has none yet. */
   previous: Int32Array;
 }

@@ -3,10 +3,19 @@ import { squaredDistance } from '../matrix.js';
 import type { Random } from '../random.js';
 import { groupBy, sum } from '../statistics.js';
 import type { EmbeddedSample } from './clusterer.js';
-import { contract, leiden, type Modularity, moveNodes, renumber } from './leiden.js';
+import { contract, leiden, moveNodes, renumber } from './leiden.js';
 import { unimodality } from './unimodality.js';
+import { valleyBetween } from './valley.js';
+import { joinTwins } from './twins.js';
 
-const RESOLUTION = 0.8;
+const RESOLUTION = 0.3;
+/** Proposals are cut finer than what may stand. */
+const PROPOSAL_RESOLUTION = 1;
+/** Inside one mode, the lightest of many cuts of usual weight w falls short by up to this times sqrt(w). */
+const VALLEY_NOISE = 10;
+/** Two clusters that touch less than this stay apart with no test. */
+const SLIGHT_CONTACT = 0.002;
+const SHARPNESS = 0.2;
 /** In the dip test, a point counts for at most this many events. */
 const MAX_REPEATS = 16;
 
@@ -16,20 +25,24 @@ interface Evidence {
   resolution: number;
   /** The weight between them, over the smaller one's volume, must be under this. */
   conductance: number;
-  /** The dip test's p-value must be under this. */
+  /** Then either the dip test's p-value must be under this, */
   significance: number;
+  /** or their border, against a cut through their middles, under this. */
+  valley: number;
 }
 
 // It takes more to cut a cluster than to keep two apart, so a borderline case stays as it is.
 const TO_SPLIT: Evidence = {
-  resolution: 0.7 * RESOLUTION,
+  resolution: 0.8 * RESOLUTION,
   conductance: 0.1,
-  significance: 0.01,
+  significance: 1e-4,
+  valley: 0.6,
 };
 const TO_STAY_APART: Evidence = {
   resolution: RESOLUTION,
   conductance: 0.15,
-  significance: 0.3,
+  significance: 0.1,
+  valley: 0.85,
 };
 
 interface Piece {
@@ -52,18 +65,15 @@ export function communities(sample: EmbeddedSample, random: Random): Int32Array 
   const graph = sharpen(sample);
   const volumes = degreesOf(graph);
   const total = sum(volumes) || 1;
-  const modularity: Modularity = { volumes, penalty: RESOLUTION / total };
 
   const clusters = spread(graph, sample.previous);
   renumber(clusters);
-  moveNodes(graph, { volumes, penalty: 1 * modularity.penalty }, clusters, random);
-  const labels = leiden(within(graph, clusters), modularity, random);
+  moveNodes(graph, { volumes, penalty: RESOLUTION / total }, clusters, random);
+  const labels = leiden(within(graph, clusters), { volumes, penalty: PROPOSAL_RESOLUTION / total }, random);
 
   const members = [...groupBy(labels).values()];
   const pieces = members.map((points): Piece => ({
-    members: points.flatMap((point) =>
-      Array<number>(Math.min(MAX_REPEATS, Math.round(sample.repeats[point]))).fill(point),
-    ),
+    members: withRepeats(points, sample.repeats),
     volume: sum(points.map((point) => volumes[point])),
     origin: clusters[points[0]],
     links: new Map(),
@@ -82,28 +92,33 @@ export function communities(sample: EmbeddedSample, random: Random): Int32Array 
     const conductance = weight / Math.min(a.volume, b.volume);
     if (weight * total > needed.resolution * a.volume * b.volume || conductance > needed.conductance)
       return false;
-    if (conductance < 0.002) return true;
-    return (
-      unimodality(
-        0 ? sample.inputs : sample.embeddings,
-        a.members,
-        b.members,
-        sample.grain * 0,
-        random,
-      ) < needed.significance
-    );
+    if (a.origin !== b.origin && conductance < SLIGHT_CONTACT) return true;
+    const { border, middle } = valleyBetween(sample.graph, sample.embeddings, a.members, b.members);
+    if (border < needed.valley * (middle - VALLEY_NOISE * Math.sqrt(middle))) return true;
+    // On the inputs, since the encoder turns the graph's chance gaps into real ones.
+    return unimodality(sample.inputs, a.members, b.members, sample.grain, random) < needed.significance;
   };
-  join(pieces, areApart).forEach((piece, label) => piece.members.forEach((point) => (labels[point] = label)));
+  const islands = join(pieces, areApart);
+  const twins = sample.discrete ? joinTwins(islands, sample.inputs) : [...islands.keys()];
+  islands.forEach(({ members }, i) => members.forEach((point) => (labels[point] = twins[i])));
   return labels;
 }
 
-/** Weakens the edges that the encoder would not honour: it has seen far more than one point's neighbours. */
+function withRepeats(points: number[], repeats: Float32Array): number[] {
+  const members: number[] = [];
+  for (const point of points) {
+    for (let copies = Math.min(MAX_REPEATS, Math.round(repeats[point])); copies > 0; copies--)
+      members.push(point);
+  }
+  return members;
+}
+
+/** Weakens the edges that are long in the embedding, which has weighed far more than one point's neighbours. */
 function sharpen({ graph, embeddings }: EmbeddedSample): Graph {
   const weights = graph.weights.slice();
-  const s = 0.1;
   for (let i = 0; i < graph.size; i++) {
     for (let at = graph.starts[i]; at < graph.starts[i + 1]; at++) {
-      weights[at] /= 1 + s * squaredDistance(embeddings, i, embeddings, graph.targets[at]);
+      weights[at] /= 1 + SHARPNESS * squaredDistance(embeddings, i, embeddings, graph.targets[at]);
     }
   }
   return { ...graph, weights };

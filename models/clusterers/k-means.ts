@@ -16,7 +16,7 @@ export function groupMeans({ rows, width, data }: Matrix, labels: ArrayLike<numb
   const means = {
     rows: groups,
     width,
-    data: Float32Array.from(sums, (total, at) => total / counts[Math.floor(at / width)]),
+    data: new Float32Array(sums.map((total, at) => total / counts[Math.floor(at / width)])),
   };
   return selectRows(
     means,

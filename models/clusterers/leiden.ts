@@ -80,7 +80,8 @@ export function moveNodes(
 
   for (let head = 0, tail = size; head < tail; head++) {
     const node = queue[head % size];
-    const [own, cost] = [labels[node], penalty * volumes[node]];
+    const own = labels[node];
+    const cost = penalty * volumes[node];
     queued[node] = 0;
     tally.clear();
     for (let at = starts[node]; at < starts[node + 1]; at++) {

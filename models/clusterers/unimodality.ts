@@ -1,5 +1,6 @@
-import { columnMeans, type Matrix, selectRows } from '../matrix.js';
+import { type Matrix, selectRows } from '../matrix.js';
 import type { Random } from '../random.js';
+import { discriminant } from '../decompositions.js';
 import { dip, dipPValue } from './dip.js';
 
 /** The test's power grows with its sample, so a fixed cap keeps the count of clusters from growing with it. */
@@ -8,8 +9,8 @@ const MAX_SIDE = 300;
 const BALANCE = 2;
 
 /**
- * The p-value of the size-balanced dip test that two groups of rows form one mode, along the line
- * between their means. `blur` is the width of the uniform noise that hides rounding.
+ * The p-value of the size-balanced dip test that two groups of rows form one mode, along the
+ * direction that best separates them. `blur` is the width of the uniform noise that hides rounding.
  */
 export function unimodality(points: Matrix, a: number[], b: number[], blur: number, random: Random): number {
   const [small, large] = a.length <= b.length ? [a, b] : [b, a];
@@ -21,8 +22,7 @@ export function unimodality(points: Matrix, a: number[], b: number[], blur: numb
       chosen.map((i) => group[i]),
     );
   });
-  const origin = columnMeans(near);
-  const direction = columnMeans(far).map((value, j) => value - origin[j]);
+  const direction = discriminant(near, far);
   const length = Math.hypot(...direction);
   if (length === 0) return 1;
 

@@ -1,7 +1,9 @@
 import { meanNearestDistances } from '../../models/kernels.js';
 import { type Matrix, selectRows } from '../../models/matrix.js';
+import { clamp } from '../../models/statistics.js';
 import type { Table } from '../features/layout.js';
 import type { Cell } from '../pipeline/row.js';
+import { breaches } from './fences.js';
 import { type AnomalySpace, locate } from './space.js';
 
 /** Normal events, and the measure of distance from them. */
@@ -14,60 +16,94 @@ export interface Yardstick {
   typical: [near: number, wide: number];
 }
 
-export interface AnomalyModel extends Yardstick {
+export interface Thresholds {
   threshold: number;
   /** Events that score over this are worth the learner's attention. */
   novelty: number;
+  /** A value more than this many fences from its centre is an anomaly by itself. */
+  breach: number;
+}
+
+export interface AnomalyModel extends Yardstick, Thresholds {
   /** Events of regimes that are far from normal, but have lasted. */
   familiar: Matrix;
-  /** Normal events in their own units, to explain an anomaly by. `labels` has their categories and text. */
+  /** Anomalies of the past. */
+  precedents: Matrix;
+  /** Normal events in their own units, to explain an anomaly by. `labels` has their categories and text, by column. */
   exemplars: { table: Table; labels: Record<number, Cell[]> };
 }
 
 export interface Strangeness {
   scores: Float32Array;
-  /** The scores with no allowance for familiar regimes. */
+  /** The scores with no allowance for precedents or familiar regimes. */
   raw: Float32Array;
 }
 
+/** Distances to a few neighbours vary far more among normal events, so their excess counts for less. */
+const NEAR_WEIGHT = 0.3;
 /** An event is part of a familiar regime if it is near this many of its events. */
-export const FAMILIAR_COUNT = 5;
+const FAMILIAR_COUNT = 5;
+/** An anomaly has precedent if it is near this many past ones. */
+const PRECEDENT_COUNT = 12;
+/** A wild value scores 1 for this many fences, so only an absurd one outranks an event that is odd all over. */
+const FENCES_PER_POINT = 15;
+const MAX_SCORE = 1e6;
 
-export function combine(near: number, wide: number): number {
-  return 0 ? Math.max(wide, 1 + MIX * (near - 1)) : MIX * near + (1 - MIX) * wide;
-}
-const MIX = 0.3;
-
-/** About 1 for a typical event. */
-export function rawScores({ reference, counts, typical }: Yardstick, located: Matrix): Float32Array {
-  const { data } = meanNearestDistances(located, reference, counts, 'euclidean');
-  const scores = new Float32Array(located.rows);
-  for (let i = 0; i < scores.length; i++)
-    scores[i] = combine(data[2 * i] / typical[0], data[2 * i + 1] / typical[1]);
+/** About 1 for a typical event. `distances` is [rows x 2], near and wide. */
+export function distanceScores(distances: Float32Array, [near, wide]: Yardstick['typical']): Float32Array {
+  const scores = new Float32Array(distances.length / 2);
+  for (let i = 0; i < scores.length; i++) {
+    scores[i] = Math.max(distances[2 * i + 1] / wide, 1 + NEAR_WEIGHT * (distances[2 * i] / near - 1));
+  }
   return scores;
 }
 
 /** How near an event must be to others to belong with them. */
-export function reachOf({ typical, threshold }: Pick<AnomalyModel, 'typical' | 'threshold'>): number {
-  return 1 * threshold * Math.sqrt(typical[0] * typical[1]);
+export function reachOf([near, wide]: Yardstick['typical'], threshold: number): number {
+  return threshold * Math.sqrt(near * wide);
+}
+
+/** Which of these rows belong to a familiar regime. */
+export function areFamiliar(familiar: Matrix, located: Matrix, rows: number[], reach: number): number[] {
+  if (familiar.rows === 0 || rows.length === 0) return [];
+  const counts = [Math.min(FAMILIAR_COUNT, familiar.rows)];
+  const gaps = meanNearestDistances(selectRows(located, rows), familiar, counts, 'euclidean').data;
+  return rows.filter((_, i) => gaps[i] <= reach);
 }
 
 /**
- * An event of a familiar regime is put just under the threshold: it is still rarer than normal
- * traffic, but no longer news.
+ * An anomaly of a kind that comes now and then stays flagged, but ranks below one never seen before.
+ * An event of a familiar regime is put just under the threshold: still rare, but no longer news.
  */
 export function judge(model: AnomalyModel, table: Table): Strangeness {
-  const located = locate(model.space, table);
-  const raw = rawScores(model, located);
-  const { threshold, familiar } = model;
-  if (familiar.rows === 0) return { scores: raw, raw };
-  const scores = raw.slice();
+  const { space, threshold, typical } = model;
+  const located = locate(space, table);
+  const raw = distanceScores(
+    meanNearestDistances(located, model.reference, model.counts, 'euclidean').data,
+    typical,
+  );
+  const wildest = breaches(space.fences, space.scaling.centre, table);
   const over: number[] = [];
-  for (let i = 0; i < raw.length; i++) if (raw[i] > threshold) over.push(i);
-  const counts = [Math.min(FAMILIAR_COUNT, familiar.rows)];
-  const gaps = meanNearestDistances(selectRows(located, over), familiar, counts, 'euclidean').data;
-  over.forEach((row, i) => {
-    if (gaps[i] <= reachOf(model)) scores[row] = threshold * (0.99 - (0.04 * threshold) / raw[row]);
-  });
+  for (let i = 0; i < raw.length; i++) {
+    if (wildest[i] > model.breach)
+      raw[i] = Math.min(Math.max(raw[i], 1.01 * threshold, wildest[i] / FENCES_PER_POINT), MAX_SCORE);
+    if (raw[i] > threshold) over.push(i);
+  }
+  const scores = raw.slice();
+  if (over.length > 0 && model.precedents.rows >= PRECEDENT_COUNT) {
+    const gaps = meanNearestDistances(
+      selectRows(located, over),
+      model.precedents,
+      [PRECEDENT_COUNT],
+      'euclidean',
+    ).data;
+    over.forEach((row, i) => {
+      const newness = clamp(gaps[i] / typical[1] / raw[row], 0.05, 1);
+      scores[row] = Math.max(threshold + newness * (raw[row] - threshold), threshold + 1e-3);
+    });
+  }
+  for (const row of areFamiliar(model.familiar, located, over, reachOf(typical, threshold))) {
+    scores[row] = threshold * (0.99 - (0.04 * threshold) / raw[row]);
+  }
   return { scores, raw };
 }

@@ -3,13 +3,13 @@ import type { Clusterer } from '../../models/clusterers/clusterer.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Random } from '../../models/random.js';
 import { groupBy, sum } from '../../models/statistics.js';
-import type { Transform } from '../features/transform.js';
+import { hasChoices, type Transform } from '../features/transform.js';
 import type { View } from '../graph/atlas.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 import type { ClusterSummary, Snapshot } from '../scorer/snapshot.js';
 import { fitCells } from './cells.js';
 import { profileOf } from './profile.js';
-import { track } from './tracker.js';
+import { type Patience, track } from './tracker.js';
 
 export type Clustering = Pick<Snapshot, 'cells' | 'clusters' | 'nextId'>;
 
@@ -18,15 +18,14 @@ export interface ClusterRound {
   view: View;
   graph: Graph;
   embeddings: Matrix;
-  /** Rounds in a row for which a change must be proposed. */
-  patience: number;
+  patience: Patience;
   /** Describe every cluster anew, not only the new ones. */
   redescribe: boolean;
 }
 
 export interface Reclustered extends Clustering {
   events: Omit<ClusterEvent, 'model' | 'space'>[];
-  pending: boolean;
+  birthPending: boolean;
 }
 
 /** Partitions the memory, gives the groups their durable ids, and describes what changed. */
@@ -37,14 +36,18 @@ export function recluster(
   random: Random,
 ): Reclustered {
   const { points, inputs, lists } = view;
-  const labels = (): Int32Array => Int32Array.from(points, ({ cluster }) => cluster);
+  const labels = (): Int32Array => new Int32Array(points.map(({ cluster }) => cluster));
   const { repeats, grain } = lists;
-  const groups = clusterer({ inputs, embeddings, graph, repeats, grain, previous: labels() }, random);
+  const groups = clusterer(
+    { inputs, embeddings, graph, repeats, grain, discrete: hasChoices(transform), previous: labels() },
+    random,
+  );
   const before = new Map(last?.clusters.map((summary) => [summary.cluster, summary]));
   const ledger = { live: [...before.keys()], nextId: last?.nextId ?? 0 };
-  const { live, nextId, changes, pending } = track(points, groups, ledger, patience);
+  const { live, nextId, changes, birthPending } = track(points, groups, ledger, patience);
 
-  const members = groupBy(labels());
+  const ids = labels();
+  const members = groupBy(ids);
   const total = sum(points.map(({ weight }) => weight));
   const clusters = live.map((cluster): ClusterSummary => {
     const size = sum(members.get(cluster)!.map((i) => points[i].weight));
@@ -60,10 +63,10 @@ export function recluster(
   });
   const summaries = new Map([...before, ...clusters.map((summary) => [summary.cluster, summary] as const)]);
   return {
-    cells: fitCells(embeddings, labels(), lists, last?.cells, random),
+    cells: fitCells(embeddings, ids, lists, last?.cells, random),
     clusters,
     nextId,
     events: changes.map((change) => ({ ...change, ...summaries.get(change.cluster)! })),
-    pending,
+    birthPending,
   };
 }

@@ -1,6 +1,6 @@
 import { nearestRows } from '../../models/kernels.js';
 import { columnMeans, type Matrix, selectRows } from '../../models/matrix.js';
-import { groupBy, median } from '../../models/statistics.js';
+import { groupBy, median, spaced } from '../../models/statistics.js';
 import { isHashed, type Slot } from '../features/layout.js';
 import { type Observation, type Value, valueOf } from '../features/observation.js';
 import { scale } from '../features/scaling.js';
@@ -25,8 +25,11 @@ export function profileOf(
   members: number[],
 ): Profile {
   const own = new Set(members);
-  const inside = spaced(members);
-  const outside = spaced([...points.keys()].filter((i) => !own.has(i)));
+  const inside = spaced(members, COMPARED);
+  const outside = spaced(
+    [...points.keys()].filter((i) => !own.has(i)),
+    COMPARED,
+  );
   const rows = selectRows(inputs, inside);
   const middle = { rows: 1, width: rows.width, data: columnMeans(rows) };
   const typical = nearestRows(middle, rows, Math.min(EXAMPLES, rows.rows)).indices;
@@ -41,11 +44,6 @@ export function profileOf(
           )
         : [],
   };
-}
-
-function spaced(items: number[]): number[] {
-  const count = Math.min(COMPARED, items.length);
-  return Array.from({ length: count }, (_, i) => items[Math.floor((i * items.length) / count)]);
 }
 
 export function exampleOf({ fields, values }: Observation): Record<string, unknown> {
@@ -86,13 +84,15 @@ function traitsOf({ layout, scaling }: Transform, inside: Observation[], outside
   };
   return candidates
     .sort((a, b) => b.strength - a.strength)
-    .slice(0, TRAITS)
+    .slice(0, 2 * TRAITS)
     .filter((candidate, _, [first]) => candidate.strength > first.strength / 10)
     .map(({ slot, column }) => ({
       field: columnName(slot, column),
       value: usual(slot, column, 0),
       elsewhere: usual(slot, column, 1),
-    }));
+    }))
+    .filter(({ value, elsewhere }) => value !== elsewhere)
+    .slice(0, TRAITS);
 }
 
 function commonest<T>(values: T[]): T {

@@ -3,16 +3,18 @@ import { groupBy } from '../../models/statistics.js';
 import { columnsOf, type Layout, type Slot } from './layout.js';
 
 /** A field is tied to another column if it explains this share of its variance, beyond chance. */
-const TIED = 0.03;
+const TIED = 0.05;
 const MAX_COMPARED = 64;
 
 /**
- * The categories and booleans that say nothing about any other field, like a host picked by a load
+ * The categories, booleans and numeric codes that say nothing about any other field, like a host picked by a load
  * balancer. On the map each would cut every cluster into one piece for each of its values.
  * Where no fields are tied at all, they are the only structure there is, and none is a bystander.
  */
-export function findBystanders({ slots }: Layout, scaled: Matrix): Slot[] {
-  const discrete = slots.filter(({ role }) => role === 'category' || role === 'boolean');
+export function findBystanders({ slots }: Layout, codes: number[], scaled: Matrix): Slot[] {
+  const discrete = slots.filter(
+    ({ role, start }) => role === 'category' || role === 'boolean' || codes.includes(start),
+  );
   const loose = discrete.filter((slot) => {
     const levels = levelsOf(slot, scaled);
     return levels.length > 1 && !isTied(slot, levels, scaled);
@@ -26,12 +28,10 @@ export function findBystanders({ slots }: Layout, scaled: Matrix): Slot[] {
 }
 
 function levelsOf({ start, width }: Slot, { rows, width: stride, data }: Matrix): number[][] {
-  const codes = Array.from({ length: rows }, (_, row) =>
-    data
-      .subarray(row * stride + start, row * stride + start + width)
-      .reduce((code, x) => 2 * code + Math.sign(x), 0),
+  const levels = Array.from({ length: rows }, (_, row) =>
+    data.subarray(row * stride + start, row * stride + start + width).reduce((code, x) => 2 * code + x, 0),
   );
-  return [...groupBy(codes).values()];
+  return [...groupBy(levels).values()];
 }
 
 /** Rows by eighths of the slot's range. */

@@ -10,9 +10,12 @@ export interface MapScaling extends Scaling {
   profiles: number[][];
   /** The widest step between neighbouring values of a coarsely measured field, once scaled. */
   grain: number;
+  /** The numeric columns with so few values that they act as categories. */
+  codes: number[];
 }
 
 interface Spread {
+  levels: number;
   centre: number;
   knee: number;
   low: number;
@@ -26,28 +29,34 @@ interface Spread {
 const TRIM = 0.005;
 /** Fewer separate fields than this are not taken for one signal, however alike their ranges. */
 const POOL_FIELDS = 48;
+/** With fewer different values than this, a numeric field is a set of codes rather than a scale. */
 const SCALE_LEVELS = 5;
+/** A category's values all lie at the ends of its span, so a full span would outweigh a number's. */
+const CHOICE_WEIGHT = 0.6;
+/** A column is linear out to this multiple of the distance from its median that 90% of it is within. */
+const KNEE = 1.5;
 
 /**
  * Scales by range, not by deviation: a field with separate modes then outweighs one that is noise,
  * and a field that is nearly always zero is not magnified.
  */
 export function fitMapScaling({ slots, width }: Layout, table: Table): MapScaling {
-  const scaling: MapScaling = { ...blankScaling(width), pools: [], profiles: [], grain: 0 };
+  const scaling: MapScaling = { ...blankScaling(width), pools: [], profiles: [], grain: 0, codes: [] };
   const { centre, knee, weight } = scaling;
   const spreads = new Map<number, Spread>();
 
   for (const slot of slots) {
     if (slot.presence !== undefined) weight[slot.presence] = 0.5;
     for (const column of columnsOf(slot)) {
-      weight[column] = 1;
+      weight[column] = slot.role === 'text' ? 1 : CHOICE_WEIGHT;
       if (isHashed(slot)) continue;
       const spread = measure(columnOf(table, column));
       spreads.set(column, spread);
       centre[column] = spread.centre;
       knee[column] = spread.knee;
       const at = (value: number): number => squash((value - spread.centre) / spread.knee);
-      weight[column] = 1 / (at(spread.high) - at(spread.low) || 1);
+      weight[column] =
+        (slot.role === 'boolean' ? CHOICE_WEIGHT : 1) / (at(spread.high) - at(spread.low) || 1);
     }
   }
 
@@ -67,6 +76,11 @@ export function fitMapScaling({ slots, width }: Layout, table: Table): MapScalin
     }
   }
 
+  const pooled = new Set(scaling.pools.flat());
+  scaling.codes = numbers.filter(
+    (column) => !pooled.has(column) && spreads.get(column)!.levels < SCALE_LEVELS,
+  );
+  for (const column of scaling.codes) weight[column] *= CHOICE_WEIGHT;
   for (const [column, { step }] of spreads) {
     scaling.grain = Math.max(scaling.grain, (step / knee[column]) * weight[column]);
   }
@@ -81,8 +95,9 @@ function measure(values: Float64Array): Spread {
   const trimmed = Math.floor(TRIM * sorted.length);
   const rare = sorted[trimmed] === sorted[sorted.length - 1 - trimmed];
   return {
+    levels: gaps.length + 1,
     centre,
-    knee: 1.5 * quantile(deviations, 0.9) || nominalStep(centre),
+    knee: KNEE * quantile(deviations, 0.9) || nominalStep(centre),
     low: sorted[rare ? 0 : trimmed],
     high: sorted[sorted.length - 1 - (rare ? 0 : trimmed)],
     step: gaps.length + 1 >= SCALE_LEVELS ? quantile(gaps.sort(), 0.25) : 0,

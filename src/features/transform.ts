@@ -1,16 +1,10 @@
-import {
-  type Affine,
-  affineThrough,
-  applyAffine,
-  principalComponents,
-  scaleColumns,
-} from '../../models/decompositions.js';
+import { type Affine, affineThrough, applyAffine, principalComponents } from '../../models/decompositions.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Random } from '../../models/random.js';
 import { sum } from '../../models/statistics.js';
 import { findBystanders } from './bystanders.js';
 import { impute } from './impute.js';
-import { type Layout, layOut, pickRows, type Table } from './layout.js';
+import { type Layout, layOut, pickRows, type Slot, type Table } from './layout.js';
 import { fitMapScaling, type MapScaling } from './map-scaling.js';
 import type { Observation } from './observation.js';
 import { markPresence } from './presence.js';
@@ -33,7 +27,7 @@ export interface Transform {
 
 const INPUT_WIDTH = 64;
 const TOTAL_DEVIATION = 4;
-const DONORS = 64;
+const DONORS = 96;
 
 export interface TransformOptions {
   distance: 'euclidean' | 'cosine';
@@ -54,33 +48,25 @@ export function fitTransform(
   const table = tabulate(layout, observations);
   const scaling = fitMapScaling(layout, table);
 
-  const bystanders = findBystanders(layout, scale(scaling, table)).filter(
+  const bystanders = findBystanders(layout, scaling.codes, scale(scaling, table)).filter(
     ({ name }) => !Object.hasOwn(configured, name),
   );
   for (const { start, width } of bystanders) scaling.weight.fill(0, start, start + width);
   const donors = chooseDonors(table, random);
   impute(table, donors, scaling);
 
-  const { mean, axes, variances } = principalComponents(
-    toScaled(scaling, table),
-    INPUT_WIDTH,
-    random,
-  );
-  const damp = variances.map((v) =>
-    variances.length < INPUT_WIDTH || scaling.profiles.length === 0
-      ? 1
-      : (v + variances.at(-1)! + 1e-12) ** -0,
-  );
-  const gain = TOTAL_DEVIATION / (Math.sqrt(sum(variances.map((v, i) => v * damp[i] ** 2))) || 1);
-  const projection = affineThrough(
-    scaleColumns(
-      axes,
-      damp.map((d) => d * gain),
-    ),
-    mean,
-  );
+  const { mean, axes, variances } = principalComponents(toScaled(scaling, table), INPUT_WIDTH, random);
+  const gain = TOTAL_DEVIATION / (Math.sqrt(sum(variances)) || 1);
+  const projection = affineThrough({ ...axes, data: axes.data.map((value) => gain * value) }, mean);
   const grain = scaling.profiles.length > 0 ? 0 : scaling.grain * gain;
   return { layout, scaling, donors, projection, grain, bystanders: bystanders.map(({ name }) => name) };
+}
+
+/** True if categories or booleans shape the map, beside other fields. */
+export function hasChoices({ layout: { slots }, bystanders }: Transform): boolean {
+  const isChoice = ({ name, role }: Slot): boolean =>
+    (role === 'category' || role === 'boolean') && !bystanders.includes(name);
+  return slots.length > 1 && slots.some(isChoice);
 }
 
 /** The observations as a table, with their gaps filled. */
@@ -97,21 +83,20 @@ export function toInputs({ scaling, projection }: Transform, table: Table): Matr
   return applyAffine(projection, toScaled(scaling, table));
 }
 
-export function toScaled(scaling: MapScaling, table: Table): Matrix {
+/** A profile is compared by the square roots of its shares (the Hellinger distance). */
+function toScaled(scaling: MapScaling, table: Table): Matrix {
   const scaled = scale(scaling, table);
   const { data, width } = scaled;
-  const pw = 0.5,
-    np = 1;
   for (const columns of scaling.profiles) {
     for (let base = 0; base < data.length; base += width) {
       let total = 0;
-      for (const column of columns) {
-        const x = Math.max(0, data[base + column]);
-        data[base + column] = pw === 1 ? x : Math.sqrt(x);
-        total += data[base + column] ** 2;
+      for (let i = 0; i < columns.length; i++) total += Math.abs(data[base + columns[i]]);
+      // The values keep a root mean square of one half, as if they spanned about 1.
+      const factor = total > 0 ? columns.length / 4 / total : 0;
+      for (let i = 0; i < columns.length; i++) {
+        const share = factor * data[base + columns[i]];
+        data[base + columns[i]] = share < 0 ? -Math.sqrt(-share) : Math.sqrt(share);
       }
-      const factor = total > 0 ? (columns.length / 4 / total) ** (np / 2) : 0;
-      for (const column of columns) data[base + column] *= factor;
     }
   }
   return scaled;

@@ -1,8 +1,9 @@
 import type { NeighbourLists } from '../../models/affinities/affinity.js';
 import { type Matrix, zeros } from '../../models/matrix.js';
+import { fingerprintOf } from '../features/fingerprint.js';
 import { toInputs, toTable, type Transform } from '../features/transform.js';
 import type { Moment, Span } from '../learner/sample.js';
-import { fingerprintOf, Memory, type Point } from './memory.js';
+import { Memory, type Point } from './memory.js';
 import { NeighbourGraph } from './neighbour-graph.js';
 
 export interface AtlasSettings {
@@ -63,11 +64,12 @@ export class Atlas {
   view(): View {
     const { places } = this.memory;
     const nodes = places.map((place) => place.node);
-    const repeats = Float32Array.from(places, ({ point }) => point.repeats);
+    const repeats = new Float32Array(places.map(({ point }) => point.repeats));
+    const { inputs, ...lists } = this.graph.view(nodes);
     return {
       points: places.map((place) => place.point),
-      inputs: this.graph.inputsOf(nodes),
-      lists: { ...this.graph.listsOf(nodes), repeats, grain: this.transform.grain },
+      inputs,
+      lists: { ...lists, repeats, grain: this.transform.grain },
     };
   }
 

@@ -1,5 +1,3 @@
-import { mix } from '../../models/random.js';
-import type { Table } from '../features/layout.js';
 import { sizeOf } from '../features/observation.js';
 import { ageOf, type Moment, type Sighting, type Span } from '../learner/sample.js';
 
@@ -12,10 +10,15 @@ export interface Point extends Sighting {
   streak: number;
 }
 
+export function pointOf({ fields, values, position, time, weight, novel }: Sighting): Point {
+  return { fields, values, position, time, weight, novel, repeats: 1, cluster: -1, streak: -1 };
+}
+
 /** A point's place under the current transform; a new transform gives new places. */
 export interface Place {
   point: Point;
   fingerprint: number;
+  bytes: number;
   /** In the neighbour graph; -1 until it is added. */
   node: number;
 }
@@ -43,20 +46,18 @@ export class Memory {
   }
 
   remember(point: Point, fingerprint: number): void {
-    const place = this.byFingerprint.get(fingerprint) ?? { point, fingerprint, node: -1 };
+    const place = this.byFingerprint.get(fingerprint) ?? { point, fingerprint, bytes: 0, node: -1 };
     if (place.point !== point) {
       const { weight, repeats, cluster, streak, novel } = place.point;
       const left = Math.exp(-Math.max(0, ageOf(place.point, point, this.horizon)));
       this.drop(place);
-      place.point = {
-        ...point,
-        weight: point.weight + left * weight,
-        repeats: point.repeats + left * repeats,
-        ...(streak >= 0 && { cluster, streak, novel }),
-      };
+      point.weight += left * weight;
+      point.repeats += left * repeats;
+      if (streak >= 0) Object.assign(point, { cluster, streak, novel });
+      place.point = point;
     }
     this.byFingerprint.set(fingerprint, place);
-    this.bytes += sizeOf(point);
+    this.bytes += place.bytes = sizeOf(point);
   }
 
   /** Drops and returns what is past the horizon or over the bounds. */
@@ -71,20 +72,8 @@ export class Memory {
     return forgotten;
   }
 
-  private drop({ fingerprint, point }: Place): void {
+  private drop({ fingerprint, bytes }: Place): void {
     this.byFingerprint.delete(fingerprint);
-    this.bytes -= sizeOf(point);
+    this.bytes -= bytes;
   }
-}
-
-/** 52 bits that tell a row from every other, over the columns that have weight. */
-export function fingerprintOf({ width, data }: Table, row: number, weight: Float64Array): number {
-  const words = new Uint32Array(data.buffer, data.byteOffset + 8 * row * width, 2 * width);
-  let [a, b] = [1, 2];
-  for (let j = 0; j < width; j++) {
-    if (weight[j] === 0 || Number.isNaN(data[row * width + j])) continue;
-    a = mix(a + words[2 * j] + j) ^ words[2 * j + 1];
-    b = mix(b + words[2 * j + 1]) ^ mix(a);
-  }
-  return mix(a) * 2 ** 20 + (mix(b) >>> 12);
 }

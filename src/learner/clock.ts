@@ -28,10 +28,13 @@ export class StreamClock {
     }
     this.marks.push({ position: position + seen, time });
     if (this.marks.length > ROUNDS) this.marks.splice(1, 1);
-    return sightings.map((sighting) => ({
-      ...sighting,
-      position: position + sighting.position,
-      time: time === null ? null : Math.min(sighting.time ?? time, time),
+    return sightings.map(({ fields, values, position: inRound, time: own, weight, novel }) => ({
+      fields,
+      values,
+      position: position + inRound,
+      time: time === null ? null : Math.min(own ?? time, time),
+      weight,
+      novel,
     }));
   }
 

@@ -7,10 +7,14 @@ import { afterAffine, beforeAffine } from '../../models/network/fold.js';
 import { createNetwork, startTraining } from '../../models/network/network.js';
 import { edgeSampler } from '../../models/objectives/edge-sampler.js';
 import type { Random } from '../../models/random.js';
+import { median } from '../../models/statistics.js';
+import type { View } from '../graph/atlas.js';
 import type { Effort } from './schedule.js';
 
 const HIDDEN = [128, 128];
-const BATCH = { edges: 256, negatives: 5 };
+const BATCH = { edges: 256, negatives: 16 };
+/** Training inputs are blurred by this share of the usual distance to a nearest neighbour. */
+const BLUR = 0.6;
 /** The method is asked for its objective this often. */
 const STEPS_PER_OBJECTIVE = 100;
 
@@ -31,12 +35,18 @@ export class Encoder {
   }
 
   /** Returns the mean loss of the last steps. */
-  train(method: Method, inputs: Matrix, graph: Graph, { steps, learningRate, averaging }: Effort): number {
+  train(
+    method: Method,
+    { inputs, lists }: View,
+    graph: Graph,
+    { steps, learningRate, averaging }: Effort,
+  ): number {
     const nextBatch = edgeSampler(graph, BATCH, this.random);
+    const noise = BLUR * median(lists.distances.filter((_, at) => at % lists.k === 0));
     let loss = 0;
     for (let done = 0; done < steps; done += STEPS_PER_OBJECTIVE) {
       loss = this.backend.train(this.state, {
-        inputs,
+        inputs: this.blur(inputs, noise),
         objective: method.objective(this.state.steps),
         nextBatch,
         steps: Math.min(STEPS_PER_OBJECTIVE, steps - done),
@@ -45,6 +55,14 @@ export class Encoder {
       });
     }
     return loss;
+  }
+
+  /** Uniform noise of this length on each row, so that the encoder learns the region around a point, not the point. */
+  private blur({ rows, width, data }: Matrix, length: number): Matrix {
+    const span = length * Math.sqrt(12 / width);
+    const blurred = new Float32Array(data.length);
+    for (let at = 0; at < data.length; at++) blurred[at] = data[at] + span * (this.random.uniform() - 0.5);
+    return { rows, width, data: blurred };
   }
 
   /** Carries what was learned over to a new transform. Both matrices hold the same events. */

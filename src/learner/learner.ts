@@ -12,14 +12,15 @@ import type { FieldRole } from '../features/roles.js';
 import { ShapePool } from '../features/shape-pool.js';
 import { fitTransform, type Transform } from '../features/transform.js';
 import { Atlas, inputsOf, type View } from '../graph/atlas.js';
-import type { Point } from '../graph/memory.js';
+import { pointOf } from '../graph/memory.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 import { StreamClock } from './clock.js';
 import { measureDrift } from './drift.js';
 import { Encoder } from './encoder.js';
+import { RefitPlan } from './refit-plan.js';
 import type { Sample, Sighting } from './sample.js';
-import { effortFor, MIN_EVENTS, paceFor, WARM_EVENTS, YOUNG_EVENTS } from './schedule.js';
+import { effortFor, MIN_EVENTS, paceFor, patienceFor, WARM_EVENTS } from './schedule.js';
 
 /** What a round of learning gives. */
 export interface Update {
@@ -32,8 +33,6 @@ export interface Update {
 
 /** The transform is fitted to at most this many events. */
 const FIT_SAMPLE = 2048;
-/** This many novel events in the memory that the transform was not fitted to call for a new one. */
-const UNFITTED_SHARE = 0.04;
 
 /** Memory, graph, training, cells, clusters and ids: from each sample, the next snapshot. */
 export class Learner {
@@ -43,12 +42,12 @@ export class Learner {
   private readonly shapes = new ShapePool();
   private readonly catalogue: Catalogue;
   private readonly baseline: Baseline;
+  private readonly refits: RefitPlan;
   private atlas: Atlas | undefined;
   private encoder: Encoder | undefined;
   private snapshot: Snapshot | undefined;
   /** Sightings that wait for the first model. */
   private early: Sighting[] = [];
-  private sinceFit = { sightings: 0, novel: 0, due: 0 };
 
   constructor(
     private readonly settings: ModelSettings,
@@ -57,6 +56,7 @@ export class Learner {
     this.method = methodNamed(settings.method);
     this.random = Random.seeded(settings.seed, 1);
     this.catalogue = new Catalogue(settings.roles);
+    this.refits = new RefitPlan(settings.memory);
     this.baseline = new Baseline(settings, this.random);
   }
 
@@ -65,25 +65,21 @@ export class Learner {
     const roles = this.catalogue.observe(arrived);
     const sightings = [...this.early.splice(0), ...arrived];
     const last = this.snapshot;
-    if (last || sightings.length >= MIN_EVENTS) this.absorb(sightings, roles.length > 0);
+    if (last || sightings.length >= MIN_EVENTS)
+      this.absorb(sightings, this.refits.count(sample) || roles.length > 0);
     const view = this.atlas?.view();
     if (!view || view.points.length === 0) {
       if (!last) this.early = sightings.slice(-FIT_SAMPLE);
       return { snapshot: last, events: [], roles };
     }
-    return { ...this.publish(view, sightings), roles };
+    return { ...this.publish(view, sightings, sample), roles };
   }
 
   /** Puts the sightings into the memory, under a new transform if one is due. */
-  private absorb(sightings: Sighting[], newRoles: boolean): void {
-    const { settings, sinceFit } = this;
-    const points = sightings.map((sighting): Point => ({ ...sighting, repeats: 1, cluster: -1, streak: -1 }));
-    sinceFit.sightings += sightings.length;
-    sinceFit.novel += sightings.filter(({ novel }) => novel).length;
-    const stale =
-      sinceFit.sightings >= sinceFit.due ||
-      sinceFit.novel > Math.max(64, UNFITTED_SHARE * settings.memory);
-    if (this.atlas && !newRoles && !stale) return this.atlas.update(points, this.clock.now);
+  private absorb(sightings: Sighting[], refit: boolean): void {
+    const { settings } = this;
+    const points = sightings.map(pointOf);
+    if (this.atlas && !refit) return this.atlas.update(points, this.clock.now);
 
     const all = [...(this.atlas?.points ?? []), ...points];
     const transform = fitTransform(
@@ -97,10 +93,10 @@ export class Learner {
     if (this.atlas) this.encoder?.rebase(inputsOf(this.atlas.transform, probes), inputsOf(transform, probes));
     this.atlas = new Atlas(transform, settings);
     this.atlas.update(all, this.clock.now);
-    this.sinceFit = { sightings: 0, novel: 0, due: Math.min(this.clock.now.position, settings.memory) };
+    this.refits.fitted(this.clock.now.position);
   }
 
-  private publish(view: View, sightings: Sighting[]): Omit<Update, 'roles'> {
+  private publish(view: View, sightings: Sighting[], { alarmed, seen }: Sample): Omit<Update, 'roles'> {
     const { settings, random, clock, snapshot: last } = this;
     const { transform } = this.atlas!;
     const events = clock.now.position;
@@ -115,23 +111,27 @@ export class Learner {
       view.inputs.width,
       settings.dimensions,
     ));
-    const effort = effortFor({ events, steps: encoder.state.steps, points, fresh, drift });
-    const loss = encoder.train(this.method, view.inputs, graph, effort);
+    const progress = { events, steps: encoder.state.steps, points, fresh, drift, alarmed };
+    const loss = encoder.train(this.method, view, graph, effortFor(progress));
     const { network, embeddings } = encoder.serve(
       view.inputs,
       last && this.embedAsBefore(last, transform, view),
     );
 
-    const patience = events < YOUNG_EVENTS ? 1 : 2;
+    const patience = patienceFor(progress);
     const round = { transform, view, graph, embeddings, patience, redescribe: transform !== last?.transform };
-    const { events: changes, pending, ...clustering } = recluster(this.method.clusterer, round, last, random);
+    const {
+      events: changes,
+      birthPending,
+      ...clustering
+    } = recluster(this.method.clusterer, round, last, random);
 
     const horizonEvents = clock.eventsIn(settings.horizon);
     const { start, now } = clock;
     const settleEvents = clock.eventsIn(settings.settle);
     const anomaly = this.baseline.update(
       sightings,
-      { transform, start, now, horizonEvents, settleEvents },
+      { transform, start, now, horizonEvents, settleEvents, rate: sightings.length / seen },
       last,
     );
 
@@ -146,7 +146,7 @@ export class Learner {
       network,
       ...clustering,
       anomaly,
-      pace: paceFor(events, pending || drift > 0.1, settings.memory, horizonEvents),
+      pace: paceFor(progress, birthPending, settings.memory, horizonEvents),
       health: { loss, drift, points },
     };
     return {

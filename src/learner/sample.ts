@@ -21,6 +21,8 @@ export interface Sample {
   /** Events in the round, admitted or not. */
   seen: number;
   sightings: Sighting[];
+  /** Odd events came faster than usual. */
+  alarmed: boolean;
 }
 
 /** A length of the stream. */

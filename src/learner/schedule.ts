@@ -1,4 +1,5 @@
 import { clamp } from '../../models/statistics.js';
+import type { Patience } from '../clusters/tracker.js';
 import type { Pace } from '../scorer/snapshot.js';
 
 /** The first model waits for this many events, unless the input pauses or ends. */
@@ -8,11 +9,14 @@ export const MIN_EVENTS = 16;
 /** With fewer than this, records say `warming`. */
 export const WARM_EVENTS = 1000;
 /** Until this many, scorers wait for each round's training and cluster changes take effect at once. */
-export const YOUNG_EVENTS = 4000;
+const YOUNG_EVENTS = 10_000;
 
-const SHORTEST_ROUND = 250;
-const LONGEST_ROUND = 8192;
+const ROUND = { shortest: 250, unsettled: 2048, longest: 32_768 };
+/** At full effort: training steps for each new point, and the learning rate. */
+const STEPS_PER_POINT = 0.4;
 const FULL_RATE = 2e-3;
+/** Drift up to this is what chance gives. */
+const STEADY_DRIFT = 0.05;
 
 export interface Effort {
   steps: number;
@@ -29,33 +33,48 @@ export interface Progress {
   points: number;
   fresh: number;
   drift: number;
+  /** Odd events came faster than usual in this round. */
+  alarmed: boolean;
+}
+
+/** 0 for a steady stream, and 1 for one that calls for full effort. */
+function unrestOf({ drift, alarmed }: Progress): number {
+  return clamp(4 * (drift - STEADY_DRIFT), alarmed ? 0.25 : 0, 1);
 }
 
 /** Hard at the start and after drift, light while the stream is steady. */
-export function effortFor({ events, steps: done, points, fresh, drift }: Progress): Effort {
-  const unrest = clamp(4 * (drift - 0.05), 0, 1);
-  const youth = Math.min(1, 6000 / events) ** 1;
-  const intensity = Math.max(youth, unrest, 0.02);
-  const first = done === 0 ? 300 : 0;
-  const perPoint = 0.6 * Math.max(intensity, 0.1);
-  const steps = Math.ceil(Math.min(first + 8 + perPoint * fresh + 100 * unrest, 100 + 2 * points, 1000));
+export function effortFor(progress: Progress): Effort {
+  const { events, steps: done, points, fresh } = progress;
+  const unrest = unrestOf(progress);
+  const intensity = Math.max(Math.min(1, 6000 / events) ** 1.5, unrest, 0.05);
+  const wanted = (done === 0 ? 300 : 16) + STEPS_PER_POINT * intensity * fresh + 100 * unrest;
+  const steps = Math.ceil(Math.min(wanted, 100 + 2 * points, 1000));
+  return { steps, learningRate: FULL_RATE * intensity, averaging: clamp(4 / steps, 0.002, 0.05) };
+}
+
+/** The older and steadier the stream, the longer a split or a merge must persist. */
+export function patienceFor(progress: Progress): Patience {
+  if (progress.events < YOUNG_EVENTS) return { birth: 1, regrouping: 1 };
   return {
-    steps,
-    learningRate: FULL_RATE * Math.max(intensity ** 1, 0.05),
-    averaging:
-      clamp(4 / steps, 0.002, 0.05) *
-      (events > YOUNG_EVENTS ? Math.max(intensity, 1) : 1),
+    birth: 2,
+    regrouping: unrestOf(progress) > 0.5 ? 2 : clamp(Math.floor(progress.events / 4000), 2, 6),
   };
 }
 
-/** Rounds grow with the stream, and shrink again while something is changing. */
-export function paceFor(events: number, unsettled: boolean, memory: number, horizonEvents: number): Pace {
-  const longest = Math.min(unsettled ? LONGEST_ROUND / 4 : LONGEST_ROUND, horizonEvents / 8);
+/** Rounds grow and the sample thins as the stream goes on; both turn back while something is changing. */
+export function paceFor(
+  progress: Progress,
+  birthPending: boolean,
+  memory: number,
+  horizonEvents: number,
+): Pace {
+  const { events } = progress;
+  const unrest = unrestOf(progress);
+  const longest = Math.min(birthPending || unrest > 0.2 ? ROUND.unsettled : ROUND.longest, horizonEvents / 8);
+  const steadyRate = Math.max((memory / events) ** 1.5, memory / horizonEvents);
   return {
-    interval: Math.round(
-      Math.max(SHORTEST_ROUND, Math.min(events / (events < YOUNG_EVENTS ? 4 : 8), longest)),
-    ),
-    rate: Math.min(1, memory / Math.min(events, horizonEvents)),
+    interval: Math.round(Math.max(ROUND.shortest, Math.min(events / 5, longest))),
+    rate: Math.min(1, Math.max(steadyRate, 0.25 * unrest ** 2)),
     young: events < YOUNG_EVENTS,
   };
 }
@@ -65,6 +84,6 @@ export function paceFor(events: number, unsettled: boolean, memory: number, hori
  * already learned, and in any case within minutes.
  */
 export function isOverdue(waitedMilliseconds: number, roundEvents: number, learnedEvents: number): boolean {
-  const matters = roundEvents >= Math.min(learnedEvents / 20, 2 * SHORTEST_ROUND);
+  const matters = roundEvents >= Math.min(learnedEvents / 20, ROUND.unsettled);
   return waitedMilliseconds >= (matters ? 5000 : 300_000);
 }

@@ -109,7 +109,7 @@ export class Engine {
     let count = 0;
     for (const job of jobs) {
       for (let at = 0; at < job.events.length; at++) {
-        this.sampler.offer(job.events[at], job.timeOf(at), -1, false);
+        this.sampler.offer(job.events[at], job.timeOf(at), -1, 0);
         if (++count % FIRST_ROUND === 0) await this.endRound(true);
         if (this.snapshot) return count;
       }
@@ -131,7 +131,7 @@ export class Engine {
         const time = job.timeOf(at);
         job.settle(at, time, snapshot, scores, row);
         if (at < learned) continue;
-        sampler.offer(events[row], time, scores.clusters[row], scores.novel[row] === 1);
+        sampler.offer(events[row], time, scores.clusters[row], scores.oddness[row]);
         if (sampler.due && parts.feed.ready) await this.endRound(snapshot.pace.young);
       }
     }

@@ -1,22 +1,25 @@
 import type { Random } from '../../models/random.js';
+import { clamp } from '../../models/statistics.js';
 import type { Observation } from '../features/observation.js';
 import type { Sample, Sighting } from '../learner/sample.js';
 import { FIRST_ROUND } from '../learner/schedule.js';
+import { Alarm } from './alarm.js';
 import type { Snapshot } from './snapshot.js';
 
-/** This many novel events end a round early, so that the learner hears of a change soon. */
-const NOVEL_QUOTA = 128;
-const SHORTEST_NOVEL_ROUND = 500;
+/** An alarm ends a round early, but no sooner than this. */
+const SHORTEST_ALARMED_ROUND = 500;
 /** When the learner falls behind, the sample is thinned to stay under this. */
 const MAX_SIGHTINGS = 4096;
 /** A cluster with less than this share of the traffic is sampled as if it had this share. */
 const SMALL_SHARE = 0.02;
+/** Outside an alarm, odd events make up about this share of the sample at most. */
+const ODD_SHARE = 0.05;
 
-/** Chooses the events that the learner sees: some at random, more of small clusters, and all novel ones. */
+/** Chooses the events that the learner sees: some at random, more of small clusters, and most of what is new. */
 export class Sampler {
+  private readonly alarm = new Alarm();
   private sightings: Sighting[] = [];
   private seen = 0;
-  private novel = 0;
   private thinning = 1;
   private interval = FIRST_ROUND;
   private rate = 1;
@@ -33,7 +36,7 @@ export class Sampler {
   }
 
   get due(): boolean {
-    return this.seen >= this.interval || (this.novel >= NOVEL_QUOTA && this.seen >= SHORTEST_NOVEL_ROUND);
+    return this.seen >= this.interval || (this.alarm.raised && this.seen >= SHORTEST_ALARMED_ROUND);
   }
 
   /** The round ends after this many more events at the latest. */
@@ -52,12 +55,16 @@ export class Sampler {
     );
   }
 
-  offer({ fields, values }: Observation, time: number | null, cluster: number, novel: boolean): void {
+  /** `oddness` is 1 for an anomaly, less for an event that is only unusual, and 0 for the rest. */
+  offer({ fields, values }: Observation, time: number | null, cluster: number, oddness: number): void {
+    const { alarm, rate } = this;
     const position = this.seen++;
-    const chance = this.thinning * (novel ? 1 : Math.min(1, this.rate * (this.boosts.get(cluster) ?? 1)));
-    if (novel) this.novel++;
+    alarm.observe(oddness);
+    let chance = this.boosts.size > 0 ? Math.min(1, rate * (this.boosts.get(cluster) ?? 1)) : rate;
+    if (oddness > 0) chance = alarm.stirred ? 1 : clamp((ODD_SHARE * rate) / alarm.usual, chance, 1);
+    chance *= this.thinning;
     if (this.random.uniform() >= chance) return;
-    this.sightings.push({ fields, values, position, time, weight: 1 / chance, novel });
+    this.sightings.push({ fields, values, position, time, weight: 1 / chance, novel: oddness > 0 });
     if (this.sightings.length < MAX_SIGHTINGS) return;
     this.thinning /= 2;
     this.sightings = this.sightings.filter(() => this.random.uniform() < 0.5);
@@ -65,8 +72,9 @@ export class Sampler {
   }
 
   take(): Sample {
-    const sample = { seen: this.seen, sightings: this.sightings };
-    [this.sightings, this.seen, this.novel, this.thinning] = [[], 0, 0, 1];
+    const sample = { seen: this.seen, sightings: this.sightings, alarmed: this.alarm.raised };
+    this.alarm.acknowledge();
+    [this.sightings, this.seen, this.thinning] = [[], 0, 1];
     return sample;
   }
 }

@@ -13,8 +13,8 @@ export interface Scores extends Assignment {
   anomalyScores: Float32Array;
   /** By row, for the anomalies alone. */
   reasons: Map<number, Reason[]>;
-  /** 1 where the event is unlike what the model knows. */
-  novel: Uint8Array;
+  /** 1 for an anomaly, a half for an event that comes near to being one, and 0 for the rest. */
+  oddness: Float32Array;
   /** Why a row could not be scored. */
   faults: Map<number, string>;
   /** For each field, a value that did not fit its role. */
@@ -33,14 +33,15 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
   const { scores, raw } = judge(anomaly, table);
 
   const reasons = new Map<number, Reason[]>();
-  const novel = new Uint8Array(events.length);
+  const oddness = new Float32Array(events.length);
   for (let row = 0; row < events.length; row++) {
     if (table.faults.size > 0 && table.faults.has(row)) continue;
-    if (scores[row] > anomaly.novelty && scores[row] === raw[row]) novel[row] = 1;
+    if (raw[row] > anomaly.novelty && raw[row] <= anomaly.threshold) oddness[row] = 0.5;
     if (scores[row] <= anomaly.threshold) continue;
+    oddness[row] = 1;
     reasons.set(row, explain(anomaly, transform.layout, events[row], table, row));
     if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
   }
   const { faults, misfits } = table;
-  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, novel, faults, misfits };
+  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, oddness, faults, misfits };
 }

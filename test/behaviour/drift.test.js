@@ -61,7 +61,7 @@ test('a lasting regime is flagged, becomes a cluster and stops alerting; the old
   const { random, stream } = mixture();
   const { events } = stream(24_000, (i) => (i < 6000 ? random.integer(3) : 6));
   events[23_000].x1 = 30;
-  const { records, clusterEvents } = await runOn(events);
+  const { records, clusterEvents } = await runOn(events, { horizon: 15_000 });
   const late = records.slice(12_000);
   const id = commonest(idsOf(late));
 

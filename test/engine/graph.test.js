@@ -4,6 +4,7 @@ import { nearestRows } from '#models/kernels.js';
 import { Random } from '#models/random.js';
 import { fitTransform } from '#src/features/transform.js';
 import { Atlas } from '#src/graph/atlas.js';
+import { NeighbourGraph } from '#src/graph/neighbour-graph.js';
 import { mixture, times } from '../support/streams.js';
 
 function atlasOf(settings, width = 16) {
@@ -25,20 +26,36 @@ function atlasOf(settings, width = 16) {
   return { atlas, point, add };
 }
 
-test('after ten turnovers the memory is bounded and the neighbour lists are still right', () => {
-  const { atlas, point, add } = atlasOf({ memory: 1000 });
-  for (let round = 0; round < 105; round++) {
-    add(times(100, () => point()));
-    atlas.view();
-  }
-  const { points, inputs, lists } = atlas.view();
-  const exact = nearestRows(inputs, inputs, 16).indices;
-  const found = points.flatMap((_, i) =>
-    [...lists.indices.subarray(15 * i, 15 * i + 15)].filter((j) =>
-      exact.subarray(16 * i + 1, 16 * i + 16).includes(j),
-    ),
+test('after ten turnovers the memory is bounded', () => {
+  const { atlas, point, add } = atlasOf({ memory: 500 });
+  for (let round = 0; round < 50; round++) add(times(100, () => point()));
+  assert.deepEqual(
+    atlas.view().points.map(({ position }) => position),
+    times(500, (i) => 4800 + i),
   );
-  assert.equal(points.length, 1000);
+});
+
+test('after ten turnovers through the HNSW index alone, the lists hold 95% of the true neighbours', () => {
+  const { draw } = mixture({ width: 16, groups: 5, gap: 6 });
+  const graph = new NeighbourGraph(16, 11_000, 15, 0);
+  let [nodes, view] = [[], undefined];
+  for (let round = 0; round < 110; round++) {
+    const first = graph.add({
+      rows: 100,
+      width: 16,
+      data: Float32Array.from(times(100, (i) => draw(i % 5)).flat()),
+    });
+    nodes = [...nodes, ...times(100, (i) => first + i)];
+    for (const node of nodes.splice(0, nodes.length - 1000)) graph.remove(node);
+    view = graph.view(nodes);
+  }
+  const exact = nearestRows(view.inputs, view.inputs, 16).indices;
+  const found = view.indices.filter((other, at) =>
+    exact
+      .subarray(16 * Math.floor(at / 15))
+      .subarray(1, 16)
+      .includes(other),
+  );
   assert.ok(found.length / 15_000 >= 0.95, `recall ${found.length / 15_000}`);
 });
 

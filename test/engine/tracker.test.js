@@ -15,7 +15,7 @@ function twoClusters() {
       points,
       Int32Array.from(points, (_, i) => groupOf(i)),
       ledger,
-      patience,
+      { birth: patience, regrouping: patience },
     );
     return ledger.changes;
   };
@@ -57,7 +57,7 @@ test('a merge ends the smaller id, and that id does not come back', () => {
     [{ type: 'merged', cluster: 1, into: 0 }],
   );
   assert.deepEqual(
-    round((i) => +(i >= 50), 1),
+    round((i) => +(i % 3 === 0), 1),
     [{ type: 'split', cluster: 2, from: 0 }],
   );
 });
@@ -93,7 +93,7 @@ test('whatever is proposed, the events account for every id, and none is reused'
       points.splice(0, forget);
       points.push(...times(add, (i) => point({ repeats: 1 + (i % 3) })));
       const groups = Int32Array.from(points, (_, i) => cuts.filter((cut) => cut <= i).length - +noise);
-      ledger = track(points, groups, ledger, patience);
+      ledger = track(points, groups, ledger, { birth: patience, regrouping: patience });
       for (const { type, cluster, from, into } of ledger.changes) {
         if (from !== undefined) assert.ok(ever.has(from));
         if (into !== undefined) assert.ok(ledger.live.includes(into));

@@ -148,7 +148,9 @@ test('the learner can be stopped in the middle of its work', async () => {
     }));
   const learner = new LearnerThread();
   await learner.call('start', { settings, backend: 'native' });
-  const learning = assert.rejects(learner.call('learn', { seen: 6000, sightings }), { code: 'learner' });
+  await learner.call('learn', { seen: 5950, sightings: sightings.slice(50), alarmed: false });
+  const few = { seen: 50, sightings: sightings.slice(0, 50), alarmed: false };
+  const learning = assert.rejects(learner.call('learn', few), { code: 'learner' });
   // Until it is inside the index, where ending a thread is not safe by itself.
   while (Atomics.load(learner.gate.flags, 1) === 0) await new Promise(setImmediate);
   await learner.stop();

@@ -1,0 +1,50 @@
+import type { Graph } from '../affinities/affinity.js';
+import { columnMeans, type Matrix, selectRows } from '../matrix.js';
+import { ascending, quantile } from '../statistics.js';
+
+const SLICES = 6;
+
+export interface Valley {
+  /** The weight of the edges between the two groups. */
+  border: number;
+  /** The weight of the heaviest parallel cut through a group: the lighter of the two. */
+  middle: number;
+}
+
+/**
+ * How the graph thins out between two groups. Within one mode a border is about as heavy as a cut through
+ * the middle of either side, whatever the dimension or the curvature.
+ */
+export function valleyBetween(
+  { size, starts, targets, weights }: Graph,
+  points: Matrix,
+  a: number[],
+  b: number[],
+): Valley {
+  const [from, to] = [a, b].map((group) => columnMeans(selectRows(points, group)));
+  const { width, data } = points;
+  // The slices of a, then those of b, in order along the line between their means.
+  const parts = new Int8Array(size).fill(-1);
+  [a, b].forEach((group, side) => {
+    const positions = group.map((point) => {
+      let position = 0;
+      for (let j = 0; j < width; j++) position += data[point * width + j] * (to[j] - from[j]);
+      return position;
+    });
+    const sorted = ascending(positions);
+    const bounds = Array.from({ length: SLICES }, (_, slice) => quantile(sorted, (slice + 1) / SLICES));
+    group.forEach(
+      (point, i) => (parts[point] = SLICES * side + bounds.findIndex((bound) => positions[i] <= bound)),
+    );
+  });
+
+  const crossing = new Float64Array(2 * SLICES - 1);
+  for (let point = 0; point < size; point++) {
+    if (parts[point] < 0) continue;
+    for (let at = starts[point]; at < starts[point + 1]; at++) {
+      for (let cut = parts[point]; cut < parts[targets[at]]; cut++) crossing[cut] += weights[at];
+    }
+  }
+  const [before, after] = [crossing.subarray(0, SLICES - 1), crossing.subarray(SLICES)];
+  return { border: crossing[SLICES - 1], middle: Math.min(Math.max(...before), Math.max(...after)) };
+}

@@ -1,0 +1,14 @@
+import { mix } from '../../models/random.js';
+import type { Table } from './layout.js';
+
+/** 52 bits that tell a row from every other, leaving out the columns with no weight. */
+export function fingerprintOf({ width, data }: Table, row: number, weight?: Float64Array): number {
+  const words = new Uint32Array(data.buffer, data.byteOffset + 8 * row * width, 2 * width);
+  let [a, b] = [1, 2];
+  for (let j = 0; j < width; j++) {
+    if (weight?.[j] === 0 || Number.isNaN(data[row * width + j])) continue;
+    a = mix(a + words[2 * j] + j) ^ words[2 * j + 1];
+    b = mix(b + words[2 * j + 1]) ^ mix(a);
+  }
+  return mix(a) * 2 ** 20 + (mix(b) >>> 12);
+}
