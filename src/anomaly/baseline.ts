@@ -7,7 +7,7 @@ import { toTable, type Transform } from '../features/transform.js';
 import { ageOf, type Moment, type Sighting, type Span } from '../learner/sample.js';
 import { calibrate, PLAINLY_STRANGE, thresholdFromBody } from './calibrate.js';
 import { breaches } from './fences.js';
-import { type AnomalyModel, areFamiliar, judge, reachOf } from './model.js';
+import { type AnomalyModel, areFamiliar, judge, reachOf, scoresByDistance } from './model.js';
 import { chooseReference } from './reference.js';
 import { findLasting, hasShifted, SLICES, thin, type Watch, watchOver } from './regimes.js';
 import { locate } from './space.js';
@@ -154,7 +154,10 @@ export class Baseline {
     const known = new Set(state.familiar.map(({ position }) => position));
     const lasting = findLasting(state.suspects, place(state.suspects), watch, reach);
     const all = [...state.familiar, ...lasting.filter(({ position }) => !known.has(position))];
-    state.familiar = [...random.choose(all.length, FAMILIAR)].map((i) => all[i]);
+    // Once a regime is part of the reference, its events would only widen what passes for normal.
+    const rarity = scoresByDistance(yardstick, place(all));
+    const rare = all.filter((_, i) => rarity[i] > Math.sqrt(fromBody));
+    state.familiar = [...random.choose(rare.length, FAMILIAR)].map((i) => rare[i]);
     const familiar = place(state.familiar);
 
     // Familiar regimes raise no alert, so they must not raise the threshold either.

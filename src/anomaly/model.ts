@@ -58,9 +58,13 @@ export function distanceScores(distances: Float32Array, [near, wide]: Yardstick[
   return scores;
 }
 
-/** How near an event must be to others to belong with them. */
+export function scoresByDistance({ reference, counts, typical }: Yardstick, located: Matrix): Float32Array {
+  return distanceScores(meanNearestDistances(located, reference, counts, 'euclidean').data, typical);
+}
+
+/** How near an event must be to others to belong with them: about the width of a normal cluster. */
 export function reachOf([near, wide]: Yardstick['typical'], threshold: number): number {
-  return threshold * Math.sqrt(near * wide);
+  return 1.4 * threshold * Math.sqrt(near * wide);
 }
 
 /** Which of these rows belong to a familiar regime. */
@@ -78,10 +82,7 @@ export function areFamiliar(familiar: Matrix, located: Matrix, rows: number[], r
 export function judge(model: AnomalyModel, table: Table): Strangeness {
   const { space, threshold, typical } = model;
   const located = locate(space, table);
-  const raw = distanceScores(
-    meanNearestDistances(located, model.reference, model.counts, 'euclidean').data,
-    typical,
-  );
+  const raw = scoresByDistance(model, located);
   const wildest = breaches(space.fences, space.scaling.centre, table);
   const over: number[] = [];
   for (let i = 0; i < raw.length; i++) {

@@ -37,9 +37,10 @@ export function withSettings<Own>(
     if (!flag || !takes(path[0])) continue;
     const placeholder = choices && choices.length <= LISTED_CHOICES ? choices.join('|') : PLACEHOLDERS[kind];
     const option = new Option(
-      `${flag} <${placeholder}>`,
+      kind === 'boolean' ? `${flag} [${placeholder}]` : `${flag} <${placeholder}>`,
       description + (fallback ? ` (default: ${fallback})` : ''),
     );
+    if (kind === 'boolean') option.preset('true');
     if (path.length > 1) option.helpGroup(path[0] === 'file' ? 'Files:' : 'Kafka:');
     command.addOption(
       option.argParser((text: string) => {

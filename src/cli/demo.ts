@@ -3,6 +3,7 @@ import { MemorySource } from '../../connectors/memory/memory-source.js';
 import { groupBy } from '../../models/statistics.js';
 import { STORY, STORY_EVENTS, telemetry } from '../demo/telemetry.js';
 import { drive } from '../pipeline/drive.js';
+import { LocalFeed } from '../pipeline/local-feed.js';
 import type { ClusterEvent, DriftRecord } from '../pipeline/records.js';
 import type { Context } from './command.js';
 import { formatTable } from './table.js';
@@ -19,7 +20,7 @@ export async function demoCommand({ settings, terminal, logger, signal }: Contex
   await drive({
     source: new MemorySource(requests),
     sink,
-    settings: { ...settings, key: 'host', time: 'time', label: 'regime' },
+    feed: LocalFeed.open({ ...settings, key: 'host', time: 'time', label: 'regime' }, logger),
     logger,
     signal,
     watch: (summary) =>

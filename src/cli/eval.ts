@@ -12,6 +12,8 @@ import { measureAll, toJson, toRows } from '../evaluation/results.js';
 import { openBackend } from '../learner/backend.js';
 import { FIRST_ROUND } from '../learner/schedule.js';
 import { drive } from '../pipeline/drive.js';
+import { LocalFeed } from '../pipeline/local-feed.js';
+import { checkSpans } from './check-spans.js';
 import type { Context } from './command.js';
 import { formatTable } from './table.js';
 import { counted } from './terminal.js';
@@ -39,7 +41,7 @@ export async function evalCommand(context: Context, { json, report, normal }: Ev
     await drive({
       source,
       sink: recorder,
-      settings,
+      feed: LocalFeed.open(settings, logger),
       logger,
       signal,
       watch(summary, engine) {
@@ -70,13 +72,7 @@ function checkSettings(settings: Settings, normal: string | undefined): string {
     throw new DriftmapError('config', 'name the file to evaluate with --input FILE');
   if (normal !== undefined && settings.label === undefined)
     throw new DriftmapError('config', '--normal needs --label to name the field that holds it');
-  const timed = (['horizon', 'settle'] as const).find((name) => 'milliseconds' in settings[name]);
-  if (timed && settings.time === undefined) {
-    throw new DriftmapError(
-      'config',
-      `--${timed} is a time, so a file needs --time to name the field that holds it`,
-    );
-  }
+  checkSpans(settings);
   return settings.input;
 }
 

@@ -11,6 +11,14 @@ export const engineSettings = modelSettings.extend({
   backend: z.enum(BACKEND_NAMES).default('native').describe('what trains the encoder'),
 });
 
+/** The engine's settings, with those for keeping its model. */
+export const runSettings = engineSettings.extend({
+  state: path
+    .optional()
+    .describe('the folder for checkpoints; a run goes on from the one that it finds there'),
+  frozen: z.boolean().default(false).describe('score with the stored model, and learn nothing'),
+});
+
 /** Every setting. The config file, the variables, the flags and the reference page all come from this. */
 export const allSettings = z.strictObject({
   input: path.optional().describe('the file to read, or - for standard input'),
@@ -28,10 +36,15 @@ export const allSettings = z.strictObject({
     .enum(['at-least-once', 'exactly-once'])
     .default('at-least-once')
     .describe('what a crash may do to the output on Kafka'),
-  ...engineSettings.shape,
+  ...runSettings.shape,
+  resume: z
+    .boolean()
+    .default(false)
+    .describe('skip the rows of the file that the state has already delivered'),
   file: fileSettings.prefault({}),
   kafka: kafkaSettings.prefault({}),
 });
 
 export type EngineSettings = z.output<typeof engineSettings>;
+export type RunSettings = z.output<typeof runSettings>;
 export type Settings = z.output<typeof allSettings>;

@@ -11,7 +11,7 @@ export function covers(name: string, path: string): boolean {
   return path === name || (path.startsWith(name) && path[name.length] === '.');
 }
 
-function isFeature({ fields, ignore, key, time, label }: FieldChoice, path: string): boolean {
+export function isFeature({ fields, ignore, key, time, label }: FieldChoice, path: string): boolean {
   if (path === label || ignore?.some((name) => covers(name, path))) return false;
   return fields ? fields.some((name) => covers(name, path)) : path !== key && path !== time;
 }

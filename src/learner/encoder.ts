@@ -84,10 +84,24 @@ export class Encoder {
     };
   }
 
+  /** Goes on from these weights, with the optimiser as it is where it fits them. */
+  adopt(network: Network): void {
+    const { parameters, average, ...started } = startTraining(network);
+    const optimiser = this.state.parameters.length === parameters.length ? this.state : started;
+    this.state = { ...optimiser, parameters, average, steps: this.state.steps };
+  }
+
   /** The averaged network, turned and shifted to put `inputs` as near as it can to where they were. */
   serve(inputs: Matrix, before: Matrix | undefined): { network: Network; embeddings: Matrix } {
     const network = { sizes: this.state.sizes, parameters: this.state.average.slice() };
     const embeddings = this.backend.forward(network, inputs);
+    if (
+      ![this.state.parameters, network.parameters, embeddings.data].every((values) =>
+        values.every(Number.isFinite),
+      )
+    ) {
+      throw new Error('training gave weights that are not finite');
+    }
     if (!before) return { network, embeddings };
     const alignment = rigidAlignment(embeddings, before);
     return { network: beforeAffine(network, alignment), embeddings: applyAffine(alignment, embeddings) };

@@ -1,9 +1,11 @@
 import type { Matrix } from '../../models/matrix.js';
 import type { Method } from '../../models/method.js';
 import type { Backend } from '../../models/network/backend.js';
+import { startTraining } from '../../models/network/network.js';
 import { mix, Random } from '../../models/random.js';
 import { methodNamed } from '../../models/registry.js';
 import { Baseline } from '../anomaly/baseline.js';
+import { assign } from '../clusters/cells.js';
 import { recluster } from '../clusters/clusters.js';
 import type { ModelSettings } from '../config/model-settings.js';
 import { Catalogue } from '../features/catalogue.js';
@@ -15,6 +17,7 @@ import { Atlas, inputsOf, type View } from '../graph/atlas.js';
 import { pointOf } from '../graph/memory.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 import type { Snapshot } from '../scorer/snapshot.js';
+import type { LearnerState } from '../state/learner-state.js';
 import { StreamClock } from './clock.js';
 import { measureDrift } from './drift.js';
 import { Encoder } from './encoder.js';
@@ -38,26 +41,61 @@ const FIT_SAMPLE = 2048;
 export class Learner {
   private readonly method: Method;
   private readonly random: Random;
-  private readonly clock = new StreamClock();
+  private readonly clock: StreamClock;
   private readonly shapes = new ShapePool();
   private readonly catalogue: Catalogue;
   private readonly baseline: Baseline;
   private readonly refits: RefitPlan;
   private atlas: Atlas | undefined;
   private encoder: Encoder | undefined;
-  private snapshot: Snapshot | undefined;
   /** Sightings that wait for the first model. */
-  private early: Sighting[] = [];
+  private early: Sighting[];
 
+  /** `snapshot` is the last that was published. It may be newer than `state`. */
   constructor(
     private readonly settings: ModelSettings,
     private readonly backend: Backend,
+    state?: LearnerState,
+    private snapshot?: Snapshot,
   ) {
     this.method = methodNamed(settings.method);
-    this.random = Random.seeded(settings.seed, 1);
-    this.catalogue = new Catalogue(settings.roles);
-    this.refits = new RefitPlan(settings.memory);
-    this.baseline = new Baseline(settings, this.random);
+    this.random = state ? new Random(state.random) : Random.seeded(settings.seed, 1);
+    this.clock = new StreamClock(state?.clock);
+    this.catalogue = new Catalogue(settings.roles, state?.catalogue);
+    this.refits = new RefitPlan(settings.memory, state?.refits);
+    this.baseline = new Baseline(settings, this.random, state?.baseline);
+    this.early = state?.early ?? [];
+    if (state && snapshot) this.resume(state, snapshot);
+  }
+
+  get state(): LearnerState {
+    return {
+      version: this.snapshot?.version ?? 0,
+      random: this.random.state,
+      clock: this.clock.marks,
+      catalogue: this.catalogue.state,
+      refits: this.refits.state,
+      baseline: this.baseline.state,
+      memory: this.atlas?.points ?? [],
+      early: this.early,
+      encoder: this.encoder?.state,
+    };
+  }
+
+  private resume({ version, memory, encoder }: LearnerState, snapshot: Snapshot): void {
+    const { backend, clock } = this;
+    const { transform, network, cells } = snapshot;
+    this.atlas = new Atlas(transform, this.settings);
+    this.atlas.update(memory, clock.now);
+    this.encoder = new Encoder(backend, this.random, encoder ?? startTraining(network));
+    if (version === snapshot.version) return;
+
+    // The snapshot is what consumers have seen, so the older state takes its weights and its ids.
+    this.encoder.adopt(network);
+    clock.advance({ seen: Math.max(0, snapshot.events - clock.now.position), sightings: [], alarmed: false });
+    const { points } = this.atlas;
+    const { clusters } = assign(cells, backend.forward(network, inputsOf(transform, points)));
+    points.forEach((point, i) => Object.assign(point, { cluster: clusters[i], streak: 0 }));
   }
 
   learn(sample: Sample): Update {
@@ -135,6 +173,9 @@ export class Learner {
       last,
     );
 
+    if (![loss, anomaly.threshold].every(Number.isFinite) || !anomaly.reference.data.every(Number.isFinite)) {
+      throw new Error('the loss or the anomaly model is not finite');
+    }
     const version = (last?.version ?? 0) + 1;
     const space = last?.space ?? nameSpace(settings.seed, network.parameters);
     this.snapshot = {

@@ -1,14 +1,27 @@
-import type { BackendName } from '../../models/network/backends.js';
-import type { ModelSettings } from '../config/model-settings.js';
+import type { EngineSettings } from '../config/settings.js';
 import type { ErrorCode } from '../errors.js';
+import type { Snapshot } from '../scorer/snapshot.js';
 import type { Update } from './learner.js';
 import type { Sample } from './sample.js';
+
+/** What a learner can go on from. The snapshot may be newer than the packed state. */
+export interface SavedLearner {
+  state?: Uint8Array;
+  snapshot?: Snapshot;
+}
+
+export interface Lesson {
+  update: Update;
+  /** The packed state, where this round calls for a checkpoint. */
+  state?: Uint8Array;
+}
 
 /** The calls that the learner's thread answers, one at a time and in order. */
 export interface LearnerCalls {
   /** Answers with the device that trains. */
-  start(options: { settings: ModelSettings; backend: BackendName }): string;
-  learn(sample: Sample): Update;
+  start(options: { settings: EngineSettings } & SavedLearner): string;
+  learn(sample: Sample): Lesson;
+  save(nothing: undefined): Uint8Array;
 }
 
 export type Call = keyof LearnerCalls;

@@ -1,18 +1,35 @@
 import { parentPort } from 'node:worker_threads';
 import { DriftmapError, messageOf } from '../errors.js';
+import { packLearner, unpackLearner } from '../state/learner-state.js';
 import { openBackend } from './backend.js';
 import { Learner } from './learner.js';
 import type { Answer, Argument, Call, Reply, Request } from './protocol.js';
 
+/** Past this many rounds or this long, a checkpoint is due even if little has changed. */
+const CHECKPOINT_EVERY = { rounds: 16, milliseconds: 60_000 };
+
 let learner: Learner;
+let saved = { rounds: 0, at: 0, transform: undefined as unknown };
 
 const calls: { [C in Call]: (argument: Argument<C>) => Answer<C> | Promise<Answer<C>> } = {
-  async start({ settings, backend: name }) {
-    const backend = await openBackend(name);
-    learner = new Learner(settings, backend);
+  async start({ settings, state, snapshot }) {
+    const backend = await openBackend(settings.backend);
+    learner = new Learner(settings, backend, state && unpackLearner(state), snapshot);
     return backend.device;
   },
-  learn: (sample) => learner.learn(sample),
+  learn(sample) {
+    const update = learner.learn(sample);
+    const transform = update.snapshot?.transform;
+    // With each change of the ids or the transform, so that the newest checkpoint always shares both with the model.
+    const changed = update.events.length > 0 || transform !== saved.transform || !transform;
+    const stale =
+      ++saved.rounds >= CHECKPOINT_EVERY.rounds ||
+      performance.now() - saved.at > CHECKPOINT_EVERY.milliseconds;
+    if (!changed && !stale) return { update };
+    saved = { rounds: 0, at: performance.now(), transform };
+    return { update, state: packLearner(learner.state) };
+  },
+  save: () => packLearner(learner.state),
 };
 
 async function answer({ call, argument }: Request): Promise<Reply> {

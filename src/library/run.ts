@@ -1,13 +1,14 @@
 import type { z } from 'zod';
-import { engineSettings } from '../config/settings.js';
+import { runSettings } from '../config/settings.js';
 import { validate } from '../config/validate.js';
 import { drive } from '../pipeline/drive.js';
+import { openLocalFeed } from '../pipeline/open-feed.js';
 import type { Summary } from '../pipeline/pipeline.js';
 import type { Sink, Source } from '../pipeline/ports.js';
 import { type Logger, standardErrorLogger } from '../telemetry/logger.js';
 
 /** The engine's settings, under their names in the config file. */
-export type Options = z.input<typeof engineSettings> & {
+export type Options = z.input<typeof runSettings> & {
   /** By default, warnings go to standard error. */
   logger?: Logger;
 };
@@ -21,11 +22,7 @@ export type RunOptions = Options & {
 
 /** Scores every event of the source into the sink, learning as it goes. Closes both at the end. */
 export async function run({ source, sink, signal, logger, ...settings }: RunOptions): Promise<Summary> {
-  return drive({
-    source,
-    sink,
-    signal,
-    settings: validate(engineSettings, settings),
-    logger: logger ?? standardErrorLogger('warn'),
-  });
+  const log = logger ?? standardErrorLogger('warn');
+  const checked = validate(runSettings, settings);
+  return drive({ source, sink, signal, logger: log, feed: openLocalFeed(checked, log) });
 }

@@ -1,7 +1,6 @@
 import { Subject } from 'rxjs';
 import type { Backend } from '../../models/network/backend.js';
 import { Random } from '../../models/random.js';
-import type { ModelSettings } from '../config/model-settings.js';
 import { EventTime } from '../features/event-time.js';
 import { Flattener } from '../features/flattener.js';
 import type { Update } from '../learner/learner.js';
@@ -10,7 +9,7 @@ import { Sampler } from '../scorer/sampler.js';
 import { score } from '../scorer/score.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 import type { Logger } from '../telemetry/logger.js';
-import type { ModelFeed } from './feed.js';
+import type { ModelFeed, Remainder } from './feed.js';
 import { checkFields } from './field-check.js';
 import { Job } from './job.js';
 import { Narrator } from './narrator.js';
@@ -25,11 +24,8 @@ export interface Delivery {
 }
 
 export interface EngineParts {
-  settings: ModelSettings;
   feed: ModelFeed;
   backend: Backend;
-  /** What trains the encoder, for the log. */
-  device: string;
   logger: Logger;
   live: boolean;
 }
@@ -55,14 +51,20 @@ export class Engine {
   private waited = 0;
 
   constructor(private readonly parts: EngineParts) {
-    const { settings, logger, live } = parts;
+    const { feed, logger, live } = parts;
+    const { settings } = feed;
     this.flattener = new Flattener(settings);
     this.eventTime =
       settings.time === undefined ? undefined : new EventTime(settings.time, settings.dateOrder, logger);
-    this.sampler = new Sampler(Random.seeded(settings.seed, 2));
+    this.sampler = new Sampler(Random.seeded(settings.seed, 2), feed.round);
     this.narrator = new Narrator(logger, live);
     // On a file this waits for the check of the settings, so that a refusal is the only line.
-    if (live) this.narrator.start(settings.method, parts.device);
+    if (live) this.narrator.start(settings.method, feed.device);
+  }
+
+  /** What a clean stop leaves unfinished. */
+  get remainder(): Remainder {
+    return { snapshot: this.snapshot, sampler: this.sampler.state };
   }
 
   async take({ batch, waited }: Arrival): Promise<Delivery> {
@@ -76,13 +78,19 @@ export class Engine {
 
     const outputs = await this.release();
     const { sampler, snapshot } = this;
-    if (snapshot && !sampler.empty && isOverdue(this.waited, sampler.size, snapshot.events))
+    if (
+      snapshot &&
+      !sampler.empty &&
+      this.parts.feed.ready &&
+      isOverdue(this.waited, sampler.size, snapshot.events)
+    )
       await this.endRound(true);
     return { events: this.announcements.splice(0), outputs };
   }
 
   /** At the end of the input, nothing waits any longer. */
   async finish(): Promise<Delivery> {
+    this.apply(this.parts.feed.arrived());
     const outputs = await this.release();
     return { events: this.announcements.splice(0), outputs };
   }
@@ -91,8 +99,8 @@ export class Engine {
     const jobs = this.held.splice(0);
     if (!this.checked && jobs.some(({ events }) => events.length > 0)) {
       this.checked = true;
-      checkFields(this.parts.settings, jobs, this.parts.live, this.parts.logger);
-      if (!this.parts.live) this.narrator.start(this.parts.settings.method, this.parts.device);
+      checkFields(this.parts.feed.settings, jobs, this.parts.live, this.parts.logger);
+      if (!this.parts.live) this.narrator.start(this.parts.feed.settings.method, this.parts.feed.device);
       for (const { events } of jobs) for (const { time } of events) this.eventTime?.preview(time);
     }
     let learned = this.snapshot ? 0 : await this.learnFirst(jobs);
@@ -130,7 +138,7 @@ export class Engine {
       for (let row = 0; row < events.length && snapshot === this.snapshot; row++, at++) {
         const time = job.timeOf(at);
         job.settle(at, time, snapshot, scores, row);
-        if (at < learned) continue;
+        if (at < learned || parts.feed.frozen) continue;
         sampler.offer(events[row], time, scores.clusters[row], scores.oddness[row]);
         if (sampler.due && parts.feed.ready) await this.endRound(snapshot.pace.young);
       }

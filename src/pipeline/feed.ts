@@ -1,16 +1,37 @@
+import type { EngineSettings } from '../config/settings.js';
 import type { Update } from '../learner/learner.js';
 import type { Sample } from '../learner/sample.js';
+import type { SamplerState } from '../scorer/sampler.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import type { Batch } from './ports.js';
+
+/** The scorer at a clean stop: the snapshot in effect, and the round in progress. */
+export interface Remainder {
+  snapshot: Snapshot | undefined;
+  sampler: SamplerState;
+}
 
 /** Where a scorer's samples go, and where its snapshots come from. */
 export interface ModelFeed {
+  /** The settings that were given, reconciled with those of the stored state. */
+  readonly settings: EngineSettings;
+  /** What trains the encoder, for the log. */
+  readonly device: string;
+  /** It wants no samples. */
+  readonly frozen?: boolean;
+  /** The round that an earlier run left in progress. */
+  readonly round?: SamplerState;
   /** False while it would rather not have the next sample yet. The round then goes on. */
   readonly ready: boolean;
   /**
    * Hands over a round's sample, and resolves with the updates that take effect before the next event.
-   * With `wait`, the update that this sample gives is among them.
+   * `wait` asks for this sample's own update to be among them.
    */
   exchange(sample: Sample, wait: boolean): Promise<Update[]>;
-  /** The updates that have come by themselves since the last call. */
+  /** The updates that have come by themselves since the last call, a stored model among them. */
   arrived(): Update[];
-  close(): Promise<void>;
+  /** The sink has acknowledged this batch. */
+  delivered?(batch: Batch): void;
+  /** There is no remainder after a failure. */
+  close(remainder?: Remainder): Promise<void>;
 }

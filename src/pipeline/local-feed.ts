@@ -1,44 +1,121 @@
+import type { EngineSettings } from '../config/settings.js';
 import type { Update } from '../learner/learner.js';
-import type { LearnerThread } from '../learner/learner-thread.js';
 import type { Sample } from '../learner/sample.js';
-import type { ModelFeed } from './feed.js';
+import { Supervisor } from '../learner/supervisor.js';
+import type { SamplerState } from '../scorer/sampler.js';
+import type { Checkpoint, Position } from '../state/checkpoint.js';
+import { StateFolder } from '../state/folder.js';
+import { reconcile, settingsToStore } from '../state/reconcile.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { ModelFeed, Remainder } from './feed.js';
+import { inOrder } from './in-order.js';
+import type { Batch } from './ports.js';
 
 /**
- * A learner in this process. In lockstep, each snapshot takes effect exactly one round late: the two
- * loops overlap, yet timing has no say in the output. Otherwise the scorer never waits for it.
+ * A learner in this process. Each snapshot takes effect exactly one round late: the two loops overlap,
+ * yet timing has no say in the output. A checkpoint is on the disk before its ids are used.
  */
 export class LocalFeed implements ModelFeed {
+  readonly ready = true;
+  readonly round: SamplerState | undefined;
+  position: Position | undefined;
+  private readonly learner: Supervisor;
   private pending: Promise<Update> | undefined;
-  private finished: Update[] = [];
+  private stored: Update[] = [];
+  private used = false;
 
-  constructor(
-    private readonly learner: LearnerThread,
-    private readonly lockstep: boolean,
-  ) {}
+  private constructor(
+    readonly settings: EngineSettings,
+    logger: Logger,
+    private readonly folder?: StateFolder,
+    checkpoint?: Checkpoint,
+  ) {
+    this.learner = new Supervisor(settings, logger, {
+      state: checkpoint?.learner,
+      snapshot: checkpoint?.latest.snapshot,
+    });
+    if (!checkpoint) return;
+    const { scorer, latest } = checkpoint;
+    this.position = checkpoint.position;
+    this.round = scorer?.sampler;
+    if (scorer?.snapshot) this.pending = Promise.resolve(latest);
+    const first = scorer?.snapshot ? { snapshot: scorer.snapshot, events: [], roles: [] } : latest;
+    if (first.snapshot) this.stored = [first];
+  }
 
-  get ready(): boolean {
-    return this.lockstep || !this.pending;
+  /** `state` is the folder to go on from, and to keep checkpoints in. */
+  static async open(given: EngineSettings, logger: Logger, state?: string): Promise<LocalFeed> {
+    const { folder, checkpoint } = state === undefined ? {} : await StateFolder.open(state, logger);
+    let feed: LocalFeed | undefined;
+    try {
+      const settings = checkpoint
+        ? reconcile(given, checkpoint.settings, checkpoint.latest.snapshot, `the state in ${state}`)
+        : given;
+      feed = new LocalFeed(settings, logger, folder, checkpoint);
+      await feed.learner.start();
+      return feed;
+    } catch (error) {
+      await (feed ? feed.close() : folder?.release());
+      throw error;
+    }
+  }
+
+  get device(): string {
+    return this.learner.device;
   }
 
   async exchange(sample: Sample, wait: boolean): Promise<Update[]> {
-    const [earlier, latest] = [this.pending, this.learner.call('learn', sample)];
+    const updates = this.pending ? [await this.pending] : [];
+    const latest = this.learn(sample);
     this.pending = wait ? undefined : latest;
-    latest.then(
-      (update) => {
-        if (this.lockstep || this.pending !== latest) return;
-        this.finished.push(update);
-        this.pending = undefined;
-      },
-      () => undefined,
-    );
-    return Promise.all([...(earlier ? [earlier] : []), ...(wait ? [latest] : [])]);
+    // A failure is met where the update is awaited.
+    latest.catch(() => {});
+    return wait ? [...updates, await latest] : updates;
   }
 
   arrived(): Update[] {
-    return this.finished.splice(0);
+    return this.stored.splice(0);
   }
 
-  close(): Promise<void> {
-    return this.learner.stop();
+  delivered({ source, events }: Batch): void {
+    if (events.length === 0) return;
+    this.position = { source, offset: events[events.length - 1].offset };
+    this.used = true;
+  }
+
+  close(remainder?: Remainder): Promise<void> {
+    return inOrder([
+      () => remainder && this.folder && this.used && this.saveAll(remainder),
+      () => this.learner.stop(),
+      () => this.pending?.catch(() => {}),
+      () => this.folder?.release(),
+    ]);
+  }
+
+  private async learn(sample: Sample): Promise<Update> {
+    const { update, state } = await this.learner.learn(sample);
+    if (state) await this.write(state, update);
+    return update;
+  }
+
+  private async saveAll({ snapshot, sampler }: Remainder): Promise<void> {
+    const pending = await this.pending;
+    const state = await this.learner.save();
+    if (state)
+      await this.write(state, pending ?? { snapshot, events: [], roles: [] }, {
+        sampler,
+        ...(pending && { snapshot }),
+      });
+  }
+
+  private async write(learner: Uint8Array, latest: Update, scorer?: Checkpoint['scorer']): Promise<void> {
+    const { position } = this;
+    await this.folder?.write({
+      settings: settingsToStore(this.settings),
+      learner,
+      latest,
+      ...(scorer && { scorer }),
+      ...(position && { position }),
+    });
   }
 }

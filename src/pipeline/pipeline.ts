@@ -1,6 +1,6 @@
 import { concatMap, concatWith, defer, lastValueFrom, tap } from 'rxjs';
 import type { Delivery, Engine } from './engine.js';
-import type { Sink, Source } from './ports.js';
+import type { Batch, Sink, Source } from './ports.js';
 import { Credits, pull } from './pull.js';
 
 /** Counts for one run. */
@@ -23,11 +23,12 @@ export interface PipelineParts {
   sink: Sink;
   /** Ends the reading; what has been read is still delivered. */
   signal?: AbortSignal;
+  onDelivered: (batch: Batch) => void;
 }
 
 /** Runs until the source ends. `summary` is kept current, so it also tells how far a failed run came. */
 export async function runPipeline(
-  { source, engine, sink, signal }: PipelineParts,
+  { source, engine, sink, signal, onDelivered }: PipelineParts,
   summary: Summary,
 ): Promise<void> {
   const credits = new Credits(BATCHES_IN_FLIGHT);
@@ -40,6 +41,7 @@ export async function runPipeline(
     for (const output of outputs) {
       await sink.write(output);
       await source.commit?.(output.batch);
+      onDelivered(output.batch);
       summary.events += output.batch.events.length;
       summary.records += output.records.length;
       summary.deadLetters += output.deadLetters.length;

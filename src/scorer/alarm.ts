@@ -7,9 +7,11 @@ const RAISED = 32;
 
 /** Notices when odd events come faster than they used to, by a cumulative sum (Page, 1954). */
 export class Alarm {
-  /** The long-run share of odd events. */
-  usual = 0;
-  private excess = 0;
+  constructor(
+    /** The long-run share of odd events. */
+    public usual = 0,
+    public excess = 0,
+  ) {}
 
   /** The first signs: worth a closer look, not yet worth a round. */
   get stirred(): boolean {

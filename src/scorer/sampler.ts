@@ -6,6 +6,14 @@ import { FIRST_ROUND } from '../learner/schedule.js';
 import { Alarm } from './alarm.js';
 import type { Snapshot } from './snapshot.js';
 
+/** A round in progress. */
+export interface SamplerState extends Omit<Sample, 'alarmed'> {
+  thinning: number;
+  usual: number;
+  excess: number;
+  random: number;
+}
+
 /** An alarm ends a round early, but no sooner than this. */
 const SHORTEST_ALARMED_ROUND = 500;
 /** When the learner falls behind, the sample is thinned to stay under this. */
@@ -17,7 +25,7 @@ const ODD_SHARE = 0.05;
 
 /** Chooses the events that the learner sees: some at random, more of small clusters, and most of what is new. */
 export class Sampler {
-  private readonly alarm = new Alarm();
+  private readonly alarm: Alarm;
   private sightings: Sighting[] = [];
   private seen = 0;
   private thinning = 1;
@@ -25,7 +33,19 @@ export class Sampler {
   private rate = 1;
   private boosts = new Map<number, number>();
 
-  constructor(private readonly random: Random) {}
+  constructor(
+    private readonly random: Random,
+    state?: SamplerState,
+  ) {
+    this.alarm = new Alarm(state?.usual, state?.excess);
+    if (state)
+      ({ sightings: this.sightings, seen: this.seen, thinning: this.thinning, random: random.state } = state);
+  }
+
+  get state(): SamplerState {
+    const { sightings, seen, thinning, alarm, random } = this;
+    return { sightings, seen, thinning, usual: alarm.usual, excess: alarm.excess, random: random.state };
+  }
 
   get empty(): boolean {
     return this.seen === 0;

@@ -147,7 +147,7 @@ test('the learner can be stopped in the middle of its work', async () => {
       novel: false,
     }));
   const learner = new LearnerThread();
-  await learner.call('start', { settings, backend: 'native' });
+  await learner.call('start', { settings: { ...settings, backend: 'native' } });
   await learner.call('learn', { seen: 5950, sightings: sightings.slice(50), alarmed: false });
   const few = { seen: 50, sightings: sightings.slice(0, 50), alarmed: false };
   const learning = assert.rejects(learner.call('learn', few), { code: 'learner' });

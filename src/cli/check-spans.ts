@@ -1,0 +1,13 @@
+import type { Settings } from '../config/settings.js';
+import { DriftmapError } from '../errors.js';
+
+/** A file has no event time of its own. */
+export function checkSpans(settings: Settings): void {
+  const timed = (['horizon', 'settle'] as const).find((name) => 'milliseconds' in settings[name]);
+  if (timed && settings.time === undefined) {
+    throw new DriftmapError(
+      'config',
+      `--${timed} is a time, so a file needs --time to name the field that holds it`,
+    );
+  }
+}

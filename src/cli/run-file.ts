@@ -1,0 +1,71 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { openFileSink } from '../../connectors/file/file-sink.js';
+import { openFileSource } from '../../connectors/file/file-source.js';
+import { DriftmapError } from '../errors.js';
+import { drive } from '../pipeline/drive.js';
+import type { ModelFeed } from '../pipeline/feed.js';
+import { LocalFeed } from '../pipeline/local-feed.js';
+import { openLocalFeed } from '../pipeline/open-feed.js';
+import type { Summary } from '../pipeline/pipeline.js';
+import type { Source } from '../pipeline/ports.js';
+import { skipThrough } from '../pipeline/skip.js';
+import { checkSpans } from './check-spans.js';
+import type { Context } from './command.js';
+import { refuse } from './refuse.js';
+import { openKafkaFeed } from './run-kafka.js';
+
+export async function runFile(context: Context, input: string): Promise<Summary> {
+  const { settings, terminal, logger, signal } = context;
+  const { output = '-', deadLetter, clusterEvents, dimensions, file, brokers } = settings;
+  refuse(settings, ['topic'], 'cannot be used with --input');
+  if (!settings.frozen)
+    refuse(settings, ['brokers'], 'can be used with --input only to read a --frozen model');
+  if (settings.frozen || !settings.state)
+    refuse(settings, ['resume'], 'needs --state, and cannot be --frozen');
+  if (settings.delivery === 'exactly-once')
+    throw new DriftmapError('config', '--delivery exactly-once needs Kafka');
+  checkSpans(settings);
+
+  const whole = await openFileSource(input, file, logger);
+  // Before the outputs are opened, so that a refusal overwrites nothing.
+  const feed = await (brokers ? openKafkaFeed(context, brokers) : openLocalFeed(settings, logger));
+  let ports;
+  try {
+    const source = settings.resume ? resumed(whole, input, feed, [output, deadLetter, clusterEvents]) : whole;
+    const outputs = { output, format: file.outputFormat, deadLetter, clusterEvents, input, dimensions };
+    ports = { source, sink: await openFileSink(outputs, logger) };
+  } catch (error) {
+    await feed.close();
+    throw error;
+  }
+  const redraw = output !== '-' || !process.stdout.isTTY;
+  return drive({
+    ...ports,
+    feed,
+    logger,
+    signal,
+    watch: (summary) =>
+      terminal.showProgress(() => ({ events: summary.events, share: whole.progress() }), redraw),
+  });
+}
+
+function resumed(source: Source, input: string, feed: ModelFeed, outputs: (string | undefined)[]): Source {
+  const position = feed instanceof LocalFeed ? feed.position : undefined;
+  if (!position) return source;
+  if (resolve(position.source) !== resolve(input === '-' ? 'stdin' : input)) {
+    throw new DriftmapError(
+      'config',
+      `--resume cannot go on in ${input}: the state's position is in ${position.source}`,
+    );
+  }
+  const used = outputs.find(
+    (path) => path && path !== '-' && statSync(path, { throwIfNoEntry: false })?.size,
+  );
+  if (used)
+    throw new DriftmapError(
+      'config',
+      `--resume would overwrite what is in ${used}; name a new file for the rest`,
+    );
+  return skipThrough(source, position.offset);
+}

@@ -1,0 +1,41 @@
+import { DriftmapError } from '../errors.js';
+import { drive } from '../pipeline/drive.js';
+import type { ModelFeed } from '../pipeline/feed.js';
+import { openLocalFeed } from '../pipeline/open-feed.js';
+import type { Summary } from '../pipeline/pipeline.js';
+import { openFrozenReplica, openReplica } from '../replicas/open-replica.js';
+import type { Context } from './command.js';
+import { refuse } from './refuse.js';
+
+export async function runKafka(context: Context): Promise<Summary> {
+  const { settings, terminal, logger, signal } = context;
+  const { brokers, topic: topics, name, delivery } = settings;
+  if (!brokers || !topics) {
+    throw new DriftmapError(
+      'config',
+      'name what to read: --input FILE, or --brokers HOST:PORT with --topic NAME',
+    );
+  }
+  refuse(
+    settings,
+    ['output', 'deadLetter', 'clusterEvents'],
+    `is for files; on Kafka the output goes to the ${name}.* topics`,
+  );
+  refuse(settings, ['resume'], "is for files; on Kafka a run always goes on from the group's offsets");
+  // Loaded here, so that a run on a file does not pay for it.
+  const { connectKafka } = await import('../../connectors/kafka/kafka-connector.js');
+  const ports = await connectKafka({ brokers, topics, name, delivery, settings: settings.kafka }, logger);
+  const feed = openKafkaFeed(context, brokers);
+  return drive({ ...ports, feed, logger, signal, watch: (summary) => terminal.showProgress(() => summary) });
+}
+
+export async function openKafkaFeed(
+  { settings, logger, signal }: Context,
+  brokers: string[],
+): Promise<ModelFeed> {
+  const { name, frozen, state, kafka } = settings;
+  if (frozen && state !== undefined) return openLocalFeed(settings, logger);
+  const { openKafkaBus } = await import('../../connectors/kafka/replicas/kafka-bus.js');
+  const bus = await openKafkaBus({ brokers, name, settings: kafka, readOnly: frozen }, logger);
+  return frozen ? openFrozenReplica(bus, settings, logger) : openReplica(bus, settings, logger, signal);
+}

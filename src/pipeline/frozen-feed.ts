@@ -1,0 +1,25 @@
+import type { EngineSettings } from '../config/settings.js';
+import { DriftmapError } from '../errors.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import { reconcile, type StoredSettings } from '../state/reconcile.js';
+import type { ModelFeed } from './feed.js';
+
+/** One stored snapshot, and no learner. `where` names the place that it came from. */
+export function frozenFeed(
+  given: EngineSettings,
+  stored: { settings: StoredSettings; snapshot?: Snapshot } | undefined,
+  where: string,
+): ModelFeed {
+  const snapshot = stored?.snapshot;
+  if (!snapshot) throw new DriftmapError('state', `--frozen needs a stored model, and ${where} has none`);
+  const updates = [{ snapshot, events: [], roles: [] }];
+  return {
+    settings: reconcile(given, stored.settings, snapshot, where),
+    device: `model ${snapshot.version} of ${where}, frozen`,
+    frozen: true,
+    ready: false,
+    exchange: () => Promise.resolve([]),
+    arrived: () => updates.splice(0),
+    close: () => Promise.resolve(),
+  };
+}

@@ -1,0 +1,117 @@
+import { Random } from '../../models/random.js';
+import type { EngineSettings } from '../config/settings.js';
+import { DriftmapError } from '../errors.js';
+import type { Update } from '../learner/learner.js';
+import { Supervisor } from '../learner/supervisor.js';
+import { type Checkpoint, decodeCheckpoint, firstIntact } from '../state/checkpoint.js';
+import { Damaged } from '../state/envelope.js';
+import type { StateFolder } from '../state/folder.js';
+import { reconcile } from '../state/reconcile.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { Term } from './bus.js';
+import {
+  asCopies,
+  decodeModel,
+  decodeSample,
+  mergeSamples,
+  type ModelMessage,
+  type SampleMessage,
+} from './messages.js';
+import { Publisher } from './publisher.js';
+
+export interface Candidate {
+  name: string;
+  settings: EngineSettings;
+  logger: Logger;
+  /** Gets a copy of each checkpoint. */
+  folder?: StateFolder;
+  /** The model to start from if the topics have none. */
+  seed?: Checkpoint;
+}
+
+/** One term as the learner: goes on from what the last one committed, until deposed or stopped. */
+export async function lead(term: Term, candidate: Candidate): Promise<void> {
+  const { model, checkpoint } = await inherit(term, candidate);
+  const snapshot = model?.snapshot ?? checkpoint?.latest.snapshot;
+  const { logger, name } = candidate;
+  const settings = model
+    ? reconcile(candidate.settings, model.settings, snapshot, `the model in ${name}.model`)
+    : candidate.settings;
+  const learner = new Supervisor(settings, logger, { state: checkpoint?.learner, snapshot });
+  const publisher = new Publisher(term, { ...candidate, settings }, model);
+  const random = Random.seeded(settings.seed, snapshot?.version ?? 0);
+  let latest: Update = { snapshot, events: [], roles: [] };
+  let unsaved = false;
+
+  try {
+    await learner.start();
+    if (!model && checkpoint && !(await publisher.publish(introduce(latest), checkpoint.learner))) return;
+    for await (const { samples, next } of term.samples(model?.nextSample)) {
+      const heard = publisher.hear(readSamples(samples, logger), next);
+      if (heard.length === 0) continue;
+      const { update, state } = await learner.learn(
+        mergeSamples(
+          heard.map(({ sample }) => sample),
+          random,
+        ),
+      );
+      if (!(await publisher.publish((latest = update), state))) return;
+      unsaved = !state;
+    }
+    const state = unsaved ? await learner.save() : undefined;
+    if (state) await publisher.publish({ ...latest, events: [], roles: [] }, state);
+  } finally {
+    await learner.stop();
+  }
+}
+
+async function inherit(
+  term: Term,
+  { name, logger, seed }: Candidate,
+): Promise<{ model?: ModelMessage; checkpoint?: Checkpoint }> {
+  const models = asCopies(`${name}.model`, await term.models());
+  const found = await firstIntact(models, decodeModel, logger);
+  const checkpoint = (
+    await firstIntact(asCopies(`${name}.checkpoints`, await term.checkpoints()), decodeCheckpoint, logger)
+  )?.value;
+  if (!found) return { checkpoint: checkpoint ?? seed };
+
+  const model = found.value;
+  if (!model.snapshot && seed?.latest.snapshot) return { checkpoint: seed };
+  const saved = checkpoint?.latest.snapshot;
+  // Ids change only together with a checkpoint, so it knows every id that a damaged model gave out.
+  if (saved && saved.version > (model.snapshot?.version ?? 0)) model.snapshot = saved;
+  const state = checkpoint ?? (seed?.latest.snapshot?.space === model.snapshot?.space ? seed : undefined);
+  if (model.snapshot && !state) {
+    const advice =
+      'give --state a folder with a checkpoint of this model, or start anew under another --name';
+    throw new DriftmapError(
+      'state',
+      `${name}.model holds a model, but ${name}.checkpoints is empty; ${advice}`,
+    );
+  }
+  return { model, checkpoint: state };
+}
+
+/** A model that was learned elsewhere: the readers of the cluster events have yet to hear of its clusters. */
+function introduce({ snapshot }: Update): Update {
+  const events = snapshot?.clusters.map((summary) => ({
+    type: 'born' as const,
+    ...summary,
+    model: snapshot.version,
+    space: snapshot.space,
+  }));
+  return { snapshot, events: events ?? [], roles: [] };
+}
+
+function readSamples(samples: Uint8Array[], logger: Logger): SampleMessage[] {
+  return samples.flatMap((bytes) => {
+    try {
+      return [decodeSample(bytes)];
+    } catch (error) {
+      if (!(error instanceof Damaged)) throw error;
+      logger.warn(`a replica's sample is skipped, as it is damaged: ${error.message}`);
+      return [];
+    }
+  });
+}

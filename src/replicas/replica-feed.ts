@@ -1,0 +1,170 @@
+import { randomUUID } from 'node:crypto';
+import type { EngineSettings } from '../config/settings.js';
+import { DriftmapError } from '../errors.js';
+import type { Update } from '../learner/learner.js';
+import type { Sample } from '../learner/sample.js';
+import type { ModelFeed, Remainder } from '../pipeline/feed.js';
+import { inOrder } from '../pipeline/in-order.js';
+import type { SamplerState } from '../scorer/sampler.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+import { Damaged } from '../state/envelope.js';
+import { reconcile } from '../state/reconcile.js';
+import type { ReplicaBus } from './bus.js';
+import { type Candidate, lead } from './leader.js';
+import { decodeModel, encodeSample, type ModelMessage } from './messages.js';
+
+/** How long a backlog is held for a young model's next round, and for a first model once told to stop. */
+const PATIENCE_MILLISECONDS = 15_000;
+/** A last sample is not worth a long wait for a broker that is down. */
+const PARTING_MILLISECONDS = 2000;
+
+/** A replica's link to the shared model: its samples go to whichever replica is the learner. */
+export class ReplicaFeed implements ModelFeed {
+  readonly settings: EngineSettings;
+  round: SamplerState | undefined;
+  private readonly replica = randomUUID();
+  private sent = 0;
+  private heard = 0;
+  private sending: Promise<void> | undefined;
+  private snapshot: Snapshot | undefined;
+  private updates: Update[] = [];
+  /** The learner let a wait run out, and has not been heard from since. */
+  private silent = false;
+  private failure: Error | undefined;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly bus: ReplicaBus,
+    private readonly candidate: Candidate,
+    readonly device: string,
+    private readonly signal: AbortSignal,
+  ) {
+    this.settings = candidate.settings;
+    signal.addEventListener('abort', () => this.wake?.());
+  }
+
+  /** With a stored model, or one to seed the topics with, resolves once a snapshot is in hand. */
+  async start(model: ModelMessage | undefined): Promise<void> {
+    const { bus, candidate } = this;
+    const fail = (error: unknown): void => this.fail(error);
+    if (model) this.accept(model);
+    bus.follow((bytes) => this.receive(bytes), fail);
+    bus.stand((term) => lead(term, candidate), fail);
+    if (model || !candidate.seed?.latest.snapshot) return;
+    this.round = candidate.seed.scorer?.sampler;
+    await this.until(() => this.snapshot !== undefined);
+  }
+
+  get ready(): boolean {
+    return !this.sending;
+  }
+
+  async exchange(sample: Sample, wait: boolean): Promise<Update[]> {
+    await this.sending;
+    const serial = this.send(sample);
+    // Only a young model holds events back; otherwise a replayed topic would be scored whole by the first snapshot.
+    const patient = (): boolean => !this.snapshot || (this.snapshot.pace.young && !this.silent);
+    if (wait) await this.until(() => this.heard >= serial || !patient());
+    return this.arrived();
+  }
+
+  arrived(): Update[] {
+    if (this.failure) throw this.failure;
+    return this.updates.splice(0);
+  }
+
+  close(remainder?: Remainder): Promise<void> {
+    const parting = async (): Promise<void> => {
+      await this.sending;
+      if (!remainder || remainder.sampler.seen === 0) return;
+      this.send({ seen: remainder.sampler.seen, sightings: remainder.sampler.sightings, alarmed: false });
+      await this.sending;
+    };
+    return inOrder([
+      () =>
+        Promise.race([
+          parting(),
+          new Promise((resolve) => setTimeout(resolve, PARTING_MILLISECONDS).unref()),
+        ]),
+      () => this.bus.close(),
+      () => this.candidate.folder?.release(),
+      () => this.failure instanceof DriftmapError && this.failure.code === 'state' && this.arrived(),
+    ]);
+  }
+
+  private send(sample: Sample): number {
+    const serial = ++this.sent;
+    this.sending = this.bus
+      .sendSample(encodeSample({ replica: this.replica, serial, sample }))
+      .catch((error: unknown) => this.fail(error))
+      .finally(() => (this.sending = undefined));
+    return serial;
+  }
+
+  private receive(bytes: Uint8Array): void {
+    try {
+      this.accept(decodeModel(bytes, `the newest copy in ${this.candidate.name}.model`));
+    } catch (error) {
+      if (!(error instanceof Damaged)) return this.fail(error);
+      this.candidate.logger.warn(
+        `a model in ${this.candidate.name}.model is skipped, as it is damaged: ${error.message}`,
+      );
+    }
+  }
+
+  private accept({ settings, snapshot, roles, heard }: ModelMessage): void {
+    const where = `the model in ${this.candidate.name}.model`;
+    const own = this.snapshot ?? this.candidate.seed?.latest.snapshot;
+    reconcile(this.settings, settings, snapshot, where);
+    if (snapshot && own && snapshot.space !== own.space) {
+      const other = this.snapshot ? 'this replica scores' : `the state in ${this.candidate.folder?.path} is`;
+      throw new DriftmapError(
+        'state',
+        `${where} is in space ${snapshot.space}, but ${other} in ${own.space}`,
+      );
+    }
+    this.heard = heard[this.replica] ?? this.heard;
+    this.silent = false;
+    if (!this.snapshot || (snapshot && snapshot.version > this.snapshot.version)) {
+      this.snapshot = snapshot;
+      // A stalled scorer must not pile up snapshots: only the newest matters.
+      this.updates = [
+        { snapshot, events: [], roles: [...this.updates.flatMap((update) => update.roles), ...roles] },
+      ];
+    }
+    this.wake?.();
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= error instanceof Error ? error : new Error(String(error));
+    this.wake?.();
+  }
+
+  /** With no snapshot there is nothing to score by, so only a stop ends that wait. */
+  private async until(done: () => boolean): Promise<void> {
+    const { logger } = this.candidate;
+    while (!done()) {
+      if (this.failure) throw this.failure;
+      if (this.signal.aborted && this.snapshot) return;
+      const stopping = this.signal.aborted;
+      let timer: NodeJS.Timeout | undefined;
+      const woken = await new Promise<boolean>((resolve) => {
+        this.wake = () => resolve(true);
+        timer = setTimeout(resolve, PATIENCE_MILLISECONDS, false);
+      });
+      clearTimeout(timer);
+      if (woken) continue;
+      if (stopping)
+        throw new DriftmapError(
+          'learner',
+          'stopped before there was a model; the events that waited are not committed',
+        );
+      logger.warn(
+        this.snapshot
+          ? 'the learner does not answer; scoring goes on with the last snapshot'
+          : 'still waiting for a learner to make the first model',
+      );
+      this.silent = true;
+    }
+  }
+}

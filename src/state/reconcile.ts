@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ModelSettings } from '../config/model-settings.js';
+import { DriftmapError } from '../errors.js';
+import { isFeature } from '../features/shape.js';
+import type { Snapshot } from '../scorer/snapshot.js';
+
+/** What was learned has a meaning only under these. */
+const FIXED = ['method', 'dimensions', 'distance', 'roles'] as const;
+/** These choose the fields. They may change, so long as the model keeps every field that it reads. */
+const CHOICES = ['fields', 'ignore', 'key', 'time', 'label'] as const;
+
+export type StoredSettings = Pick<ModelSettings, (typeof FIXED)[number] | (typeof CHOICES)[number]>;
+
+export function settingsToStore(settings: ModelSettings): StoredSettings {
+  const given = [...FIXED, ...CHOICES].filter((name) => settings[name] !== undefined);
+  return Object.fromEntries(given.map((name) => [name, settings[name]])) as StoredSettings;
+}
+
+/**
+ * The settings to go on with from stored state, or an error that names the one in conflict. Fields that
+ * were left out stay out unless the settings now say otherwise: a label must not turn into a feature.
+ */
+export function reconcile<S extends ModelSettings>(
+  given: S,
+  stored: StoredSettings,
+  snapshot: Snapshot | undefined,
+  where: string,
+): S {
+  const conflict = (name: string, problem: string): DriftmapError =>
+    new DriftmapError(
+      'state',
+      `--${name} conflicts with ${where}: ${problem}; change the setting, or start with new state`,
+    );
+  const dropped = (['key', 'time', 'label'] as const)
+    .filter(
+      (name) =>
+        stored[name] !== undefined && stored[name] !== given[name] && !isFeature(stored, stored[name]),
+    )
+    .map((name) => stored[name]!);
+  const ignore = [...new Set([...(given.ignore ?? stored.ignore ?? []), ...dropped])];
+  const settings: S = {
+    ...given,
+    fields: given.fields ?? stored.fields,
+    ignore: ignore.length > 0 ? ignore : undefined,
+    roles: Object.keys(given.roles).length > 0 ? given.roles : stored.roles,
+  };
+
+  for (const name of FIXED) {
+    if (isDeepStrictEqual(settings[name], stored[name])) continue;
+    throw conflict(
+      name,
+      `it was ${JSON.stringify(stored[name])} and is now ${JSON.stringify(settings[name])}`,
+    );
+  }
+  for (const { name: field } of snapshot?.transform.layout.slots ?? []) {
+    if (isFeature(settings, field)) continue;
+    throw conflict(
+      CHOICES.find((name) => !isFeature({ [name]: settings[name] }, field))!,
+      `the model reads the field "${field}"`,
+    );
+  }
+  return settings;
+}
