@@ -1,7 +1,8 @@
 import type { Batch, InputEvent } from '#src/pipeline/ports.js';
 import type { Decoded } from '../codecs/decoded.js';
 
-const BATCH_EVENTS = 512;
+/** The collector copies every event that is in flight, so small batches are faster than large ones. */
+const BATCH_EVENTS = 128;
 const BATCH_BYTES = 4 * 1024 * 1024;
 
 /** An event's bytes, as a range, since a Buffer for each event would cost a tenth of its parsing. */

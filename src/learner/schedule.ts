@@ -46,7 +46,7 @@ function unrestOf({ drift, alarmed }: Progress): number {
 export function effortFor(progress: Progress): Effort {
   const { events, steps: done, points, fresh } = progress;
   const unrest = unrestOf(progress);
-  const intensity = Math.max(Math.min(1, 6000 / events) ** 1.5, unrest, 0.05);
+  const intensity = Math.max(Math.min(1, 6000 / events) ** 1.8, unrest, 0.05);
   const wanted = (done === 0 ? 300 : 16) + STEPS_PER_POINT * intensity * fresh + 100 * unrest;
   const steps = Math.ceil(Math.min(wanted, 100 + 2 * points, 1000));
   return { steps, learningRate: FULL_RATE * intensity, averaging: clamp(4 / steps, 0.002, 0.05) };
@@ -73,7 +73,9 @@ export function paceFor(
   const longest = Math.min(birthPending || unrest > 0.2 ? ROUND.unsettled : ROUND.longest, horizonEvents / 8);
   const steadyRate = Math.max((memory / events) ** 1.5, memory / horizonEvents);
   return {
-    interval: Math.round(Math.max(ROUND.shortest, Math.min(events / 5, longest))),
+    interval: Math.round(
+      Math.max(ROUND.shortest, Math.min(events / (events < YOUNG_EVENTS ? 5 : 3), longest)),
+    ),
     rate: Math.min(1, Math.max(steadyRate, 0.25 * unrest ** 2)),
     young: events < YOUNG_EVENTS,
   };

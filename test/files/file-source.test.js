@@ -17,11 +17,7 @@ test('a file gives numbered batches that share their columns', async (t) => {
   for await (const batch of source.read(new AbortController().signal)) batches.push(batch);
   assert.deepEqual(
     batches.map(({ source, partition, events }) => [source, partition, events[0].offset, events.length]),
-    [
-      [path, 0, 0, 512],
-      [path, 0, 512, 512],
-      [path, 0, 1024, 76],
-    ],
+    Array.from({ length: 9 }, (_, i) => [path, 0, 128 * i, Math.min(128, 1100 - 128 * i)]),
   );
   assert.equal(batches[0].events[0].value.columns, batches[2].events[0].value.columns);
   assert.equal(source.progress(), 1);
