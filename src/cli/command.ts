@@ -41,7 +41,7 @@ export function withSettings<Own>(
       description + (fallback ? ` (default: ${fallback})` : ''),
     );
     if (kind === 'boolean') option.preset('true');
-    if (path.length > 1) option.helpGroup(path[0] === 'file' ? 'Files:' : 'Kafka:');
+    if (path.length > 1) option.helpGroup(`${path[0][0].toUpperCase()}${path[0].slice(1)}:`);
     command.addOption(
       option.argParser((text: string) => {
         // A list may also be given by repeating its flag.

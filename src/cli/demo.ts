@@ -23,7 +23,7 @@ export async function demoCommand({ settings, terminal, logger, signal }: Contex
     feed: LocalFeed.open({ ...settings, key: 'host', time: 'time', label: 'regime' }, logger),
     logger,
     signal,
-    watch: (summary) =>
+    watch: ({ summary }) =>
       terminal.showProgress(() => ({ events: summary.events, share: summary.events / STORY_EVENTS })),
   });
   terminal.endProgress();

@@ -44,7 +44,7 @@ export async function evalCommand(context: Context, { json, report, normal }: Ev
       feed: LocalFeed.open(settings, logger),
       logger,
       signal,
-      watch(summary, engine) {
+      watch({ summary, engine }) {
         engine.snapshots.subscribe((snapshot) => recorder.expect(snapshot));
         terminal.showProgress(() => ({ events: summary.events, share: source.progress() }));
       },

@@ -9,13 +9,14 @@ import { LocalFeed } from '../pipeline/local-feed.js';
 import { openLocalFeed } from '../pipeline/open-feed.js';
 import type { Summary } from '../pipeline/pipeline.js';
 import type { Source } from '../pipeline/ports.js';
+import type { Service } from '../pipeline/service.js';
 import { skipThrough } from '../pipeline/skip.js';
 import { checkSpans } from './check-spans.js';
 import type { Context } from './command.js';
 import { refuse } from './refuse.js';
 import { openKafkaFeed } from './run-kafka.js';
 
-export async function runFile(context: Context, input: string): Promise<Summary> {
+export async function runFile(context: Context, input: string, services: Service[]): Promise<Summary> {
   const { settings, terminal, logger, signal } = context;
   const { output = '-', deadLetter, clusterEvents, dimensions, file, brokers } = settings;
   refuse(settings, ['topic'], 'cannot be used with --input');
@@ -43,9 +44,10 @@ export async function runFile(context: Context, input: string): Promise<Summary>
   return drive({
     ...ports,
     feed,
+    services,
     logger,
     signal,
-    watch: (summary) =>
+    watch: ({ summary }) =>
       terminal.showProgress(() => ({ events: summary.events, share: whole.progress() }), redraw),
   });
 }

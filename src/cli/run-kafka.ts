@@ -3,11 +3,12 @@ import { drive } from '../pipeline/drive.js';
 import type { ModelFeed } from '../pipeline/feed.js';
 import { openLocalFeed } from '../pipeline/open-feed.js';
 import type { Summary } from '../pipeline/pipeline.js';
+import type { Service } from '../pipeline/service.js';
 import { openFrozenReplica, openReplica } from '../replicas/open-replica.js';
 import type { Context } from './command.js';
 import { refuse } from './refuse.js';
 
-export async function runKafka(context: Context): Promise<Summary> {
+export async function runKafka(context: Context, services: Service[]): Promise<Summary> {
   const { settings, terminal, logger, signal } = context;
   const { brokers, topic: topics, name, delivery } = settings;
   if (!brokers || !topics) {
@@ -26,7 +27,14 @@ export async function runKafka(context: Context): Promise<Summary> {
   const { connectKafka } = await import('../../connectors/kafka/kafka-connector.js');
   const ports = await connectKafka({ brokers, topics, name, delivery, settings: settings.kafka }, logger);
   const feed = openKafkaFeed(context, brokers);
-  return drive({ ...ports, feed, logger, signal, watch: (summary) => terminal.showProgress(() => summary) });
+  return drive({
+    ...ports,
+    feed,
+    services,
+    logger,
+    signal,
+    watch: ({ summary }) => terminal.showProgress(() => summary),
+  });
 }
 
 export async function openKafkaFeed(

@@ -2,12 +2,15 @@ import { DriftmapError } from '../errors.js';
 import type { Context } from './command.js';
 import { runFile } from './run-file.js';
 import { runKafka } from './run-kafka.js';
+import { withServices } from './services.js';
 import { counted } from './terminal.js';
 
 export async function runCommand(context: Context): Promise<void> {
   const { settings, terminal, logger } = context;
   const started = performance.now();
-  const summary = await (settings.input === undefined ? runKafka(context) : runFile(context, settings.input));
+  const summary = await withServices(context, (services) =>
+    settings.input === undefined ? runKafka(context, services) : runFile(context, settings.input, services),
+  );
   terminal.endProgress();
   const { events, records, deadLetters, anomalies, clusters } = summary;
   logger.info(

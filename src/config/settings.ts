@@ -3,6 +3,7 @@ import { BACKEND_NAMES } from '../../models/network/backends.js';
 import { fileSettings } from './file-settings.js';
 import { brokersSetting, kafkaSettings, nameSetting, topicsSetting } from './kafka-settings.js';
 import { modelSettings } from './model-settings.js';
+import { feastSettings, logSettings, serverSettings } from './service-settings.js';
 
 const path = z.string().min(1);
 
@@ -41,10 +42,14 @@ export const allSettings = z.strictObject({
     .boolean()
     .default(false)
     .describe('skip the rows of the file that the state has already delivered'),
+  ...serverSettings,
+  ...logSettings,
   file: fileSettings.prefault({}),
   kafka: kafkaSettings.prefault({}),
+  feast: feastSettings.prefault({}),
 });
 
-export type EngineSettings = z.output<typeof engineSettings>;
+/** A run that serves the live page has a `port`, and its learner then also trains the page's map. */
+export type EngineSettings = z.output<typeof engineSettings> & { port?: number };
 export type RunSettings = z.output<typeof runSettings>;
 export type Settings = z.output<typeof allSettings>;

@@ -1,13 +1,14 @@
 import type { Matrix } from '../../models/matrix.js';
 import type { Method } from '../../models/method.js';
 import type { Backend } from '../../models/network/backend.js';
+import { nativeBackend } from '../../models/network/native-backend.js';
 import { startTraining } from '../../models/network/network.js';
 import { mix, Random } from '../../models/random.js';
 import { methodNamed } from '../../models/registry.js';
 import { Baseline } from '../anomaly/baseline.js';
 import { assign } from '../clusters/cells.js';
 import { recluster } from '../clusters/clusters.js';
-import type { ModelSettings } from '../config/model-settings.js';
+import type { EngineSettings } from '../config/settings.js';
 import { Catalogue } from '../features/catalogue.js';
 import { hashText } from '../features/hashing.js';
 import type { FieldRole } from '../features/roles.js';
@@ -21,6 +22,8 @@ import type { LearnerState } from '../state/learner-state.js';
 import { StreamClock } from './clock.js';
 import { measureDrift } from './drift.js';
 import { Encoder } from './encoder.js';
+import { trainMapHead } from './map-head.js';
+import { measureRecall } from './recall.js';
 import { RefitPlan } from './refit-plan.js';
 import type { Sample, Sighting } from './sample.js';
 import { effortFor, MIN_EVENTS, paceFor, patienceFor, WARM_EVENTS } from './schedule.js';
@@ -53,7 +56,7 @@ export class Learner {
 
   /** `snapshot` is the last that was published. It may be newer than `state`. */
   constructor(
-    private readonly settings: ModelSettings,
+    private readonly settings: EngineSettings,
     private readonly backend: Backend,
     state?: LearnerState,
     private snapshot?: Snapshot,
@@ -177,6 +180,17 @@ export class Learner {
       throw new Error('the loss or the anomaly model is not finite');
     }
     const version = (last?.version ?? 0) + 1;
+    // With a random source of its own, so that serving a page changes no record.
+    const map =
+      settings.port === undefined
+        ? last?.map
+        : trainMapHead(
+            nativeBackend(),
+            { embeddings, graph },
+            last?.map,
+            effortFor(progress),
+            Random.seeded(version),
+          );
     const space = last?.space ?? nameSpace(settings.seed, network.parameters);
     this.snapshot = {
       version,
@@ -185,10 +199,11 @@ export class Learner {
       warming: events < WARM_EVENTS,
       transform,
       network,
+      ...(map && { map }),
       ...clustering,
       anomaly,
       pace: paceFor(progress, birthPending, settings.memory, horizonEvents),
-      health: { loss, drift, points },
+      health: { loss, drift, points, recall: measureRecall(view.lists, embeddings) },
     };
     return {
       snapshot: this.snapshot,

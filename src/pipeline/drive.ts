@@ -4,20 +4,27 @@ import { Engine } from './engine.js';
 import type { ModelFeed, Remainder } from './feed.js';
 import { inOrder } from './in-order.js';
 import { runPipeline, type Summary } from './pipeline.js';
-import type { Sink, Source } from './ports.js';
+import type { Ports, Running, Service } from './service.js';
 
-export interface Drive {
-  source: Source;
-  sink: Sink;
+export interface Drive extends Ports {
   feed: ModelFeed | Promise<ModelFeed>;
   logger: Logger;
   signal?: AbortSignal;
-  /** Is given the live counts and the engine, before the first event. */
-  watch?: (summary: Readonly<Summary>, engine: Engine) => void;
+  services?: Service[];
+  /** Is given the run before its first event. */
+  watch?: (run: Running) => void;
 }
 
 /** Puts an engine between a source and a sink, runs it to the end, and closes the feed and both ports. */
-export async function drive({ source, sink, feed: opening, logger, signal, watch }: Drive): Promise<Summary> {
+export async function drive({
+  feed: opening,
+  logger,
+  signal,
+  services = [],
+  watch,
+  ...ports
+}: Drive): Promise<Summary> {
+  const { source, sink } = services.reduce((inner: Ports, service) => service.wrap?.(inner) ?? inner, ports);
   const summary: Summary = { events: 0, records: 0, deadLetters: 0, anomalies: 0, clusters: 0 };
   let feed: ModelFeed | undefined;
   let remainder: Remainder | undefined;
@@ -26,7 +33,9 @@ export async function drive({ source, sink, feed: opening, logger, signal, watch
       feed = await opening;
       const backend = await openBackend(feed.settings.backend);
       const engine = new Engine({ feed, backend, logger, live: source.live });
-      watch?.(summary, engine);
+      const run = { summary, engine, feed, backend };
+      for (const service of services) service.watch?.(run);
+      watch?.(run);
       await runPipeline(
         { source, engine, sink, signal, onDelivered: (batch) => feed?.delivered?.(batch) },
         summary,

@@ -1,3 +1,4 @@
+import type { Names, Renaming } from '../clusters/names.js';
 import type { EngineSettings } from '../config/settings.js';
 import type { Update } from '../learner/learner.js';
 import type { Sample } from '../learner/sample.js';
@@ -30,6 +31,11 @@ export interface ModelFeed {
   exchange(sample: Sample, wait: boolean): Promise<Update[]>;
   /** The updates that have come by themselves since the last call, a stored model among them. */
   arrived(): Update[];
+  readonly names: Names;
+  /** Resolves once the name is stored and in `names`; rejects with a DriftmapError if it cannot be. */
+  rename(renaming: Renaming): Promise<void>;
+  /** The learner's packed state at its last checkpoint, which holds the remembered events. */
+  savedLearner(): Promise<Uint8Array | undefined>;
   /** The sink has acknowledged this batch. */
   delivered?(batch: Batch): void;
   /** There is no remainder after a failure. */

@@ -1,3 +1,4 @@
+import type { Names } from '../clusters/names.js';
 import type { EngineSettings } from '../config/settings.js';
 import { DriftmapError } from '../errors.js';
 import type { Snapshot } from '../scorer/snapshot.js';
@@ -7,7 +8,7 @@ import type { ModelFeed } from './feed.js';
 /** One stored snapshot, and no learner. `where` names the place that it came from. */
 export function frozenFeed(
   given: EngineSettings,
-  stored: { settings: StoredSettings; snapshot?: Snapshot } | undefined,
+  stored: { settings: StoredSettings; snapshot?: Snapshot; names?: Names; learner?: Uint8Array } | undefined,
   where: string,
 ): ModelFeed {
   const snapshot = stored?.snapshot;
@@ -20,6 +21,12 @@ export function frozenFeed(
     ready: false,
     exchange: () => Promise.resolve([]),
     arrived: () => updates.splice(0),
+    names: stored.names ?? {},
+    rename: () =>
+      Promise.reject(
+        new DriftmapError('state', 'a frozen run changes nothing that is stored, names included'),
+      ),
+    savedLearner: () => Promise.resolve(stored.learner),
     close: () => Promise.resolve(),
   };
 }

@@ -1,3 +1,4 @@
+import { type Names, renamed, type Renaming } from '../clusters/names.js';
 import type { EngineSettings } from '../config/settings.js';
 import type { Update } from '../learner/learner.js';
 import type { Sample } from '../learner/sample.js';
@@ -19,10 +20,14 @@ export class LocalFeed implements ModelFeed {
   readonly ready = true;
   readonly round: SamplerState | undefined;
   position: Position | undefined;
+  names: Names = {};
   private readonly learner: Supervisor;
   private pending: Promise<Update> | undefined;
   private stored: Update[] = [];
   private used = false;
+  /** The last checkpoint, and the end of the queue of writes. */
+  private saved: Checkpoint | undefined;
+  private writing: Promise<unknown> = Promise.resolve();
 
   private constructor(
     readonly settings: EngineSettings,
@@ -36,6 +41,8 @@ export class LocalFeed implements ModelFeed {
     });
     if (!checkpoint) return;
     const { scorer, latest } = checkpoint;
+    this.saved = checkpoint;
+    this.names = checkpoint.names ?? {};
     this.position = checkpoint.position;
     this.round = scorer?.sampler;
     if (scorer?.snapshot) this.pending = Promise.resolve(latest);
@@ -77,6 +84,16 @@ export class LocalFeed implements ModelFeed {
     return this.stored.splice(0);
   }
 
+  async rename(renaming: Renaming): Promise<void> {
+    this.names = renamed(this.names, renaming);
+    // The scorer has moved on from where a clean stop left it.
+    if (this.saved) await this.store({ ...this.saved, ...(this.used && { scorer: undefined }) });
+  }
+
+  savedLearner(): Promise<Uint8Array | undefined> {
+    return Promise.resolve(this.saved?.learner);
+  }
+
   delivered({ source, events }: Batch): void {
     if (events.length === 0) return;
     this.position = { source, offset: events[events.length - 1].offset };
@@ -88,6 +105,7 @@ export class LocalFeed implements ModelFeed {
       () => remainder && this.folder && this.used && this.saveAll(remainder),
       () => this.learner.stop(),
       () => this.pending?.catch(() => {}),
+      () => this.writing.catch(() => {}),
       () => this.folder?.release(),
     ]);
   }
@@ -110,12 +128,19 @@ export class LocalFeed implements ModelFeed {
 
   private async write(learner: Uint8Array, latest: Update, scorer?: Checkpoint['scorer']): Promise<void> {
     const { position } = this;
-    await this.folder?.write({
+    await this.store({
       settings: settingsToStore(this.settings),
       learner,
       latest,
       ...(scorer && { scorer }),
       ...(position && { position }),
     });
+  }
+
+  private store(checkpoint: Checkpoint): Promise<unknown> {
+    this.saved = checkpoint;
+    return (this.writing = this.writing
+      .catch(() => {})
+      .then(() => this.folder?.write({ ...checkpoint, names: this.names })));
   }
 }

@@ -14,6 +14,6 @@ export async function openLocalFeed(settings: RunSettings, logger: Logger): Prom
   if (state === undefined)
     throw new DriftmapError('config', '--frozen needs --state to name the folder with the model');
   const { checkpoint } = await readFolder(state, logger);
-  const stored = checkpoint && { settings: checkpoint.settings, snapshot: snapshotInEffect(checkpoint) };
+  const stored = checkpoint && { ...checkpoint, snapshot: snapshotInEffect(checkpoint) };
   return frozenFeed(settings, stored, `the state in ${state}`);
 }

@@ -34,6 +34,8 @@ export interface Term {
 export interface ReplicaBus {
   /** The last two models that were committed, newest first. */
   models(): Promise<Uint8Array[]>;
+  /** The same for checkpoints. Any replica may ask, learner or not. */
+  checkpoints(): Promise<Uint8Array[]>;
   /** Gives the newest model, and then each later one. It may skip to the newest, but never goes back. */
   follow(onModel: (model: Uint8Array) => void, onError: (error: unknown) => void): void;
   /** Resolves once the sample is stored. Calls never overlap. */

@@ -2,13 +2,14 @@ import { Random } from '../../models/random.js';
 import type { EngineSettings } from '../config/settings.js';
 import { DriftmapError } from '../errors.js';
 import type { Update } from '../learner/learner.js';
+import type { Lesson } from '../learner/protocol.js';
 import { Supervisor } from '../learner/supervisor.js';
 import { type Checkpoint, decodeCheckpoint, firstIntact } from '../state/checkpoint.js';
 import { Damaged } from '../state/envelope.js';
 import type { StateFolder } from '../state/folder.js';
 import { reconcile } from '../state/reconcile.js';
 import type { Logger } from '../telemetry/logger.js';
-import type { Term } from './bus.js';
+import type { ReplicaBus, Term } from './bus.js';
 import {
   asCopies,
   decodeModel,
@@ -38,7 +39,12 @@ export async function lead(term: Term, candidate: Candidate): Promise<void> {
     ? reconcile(candidate.settings, model.settings, snapshot, `the model in ${name}.model`)
     : candidate.settings;
   const learner = new Supervisor(settings, logger, { state: checkpoint?.learner, snapshot });
-  const publisher = new Publisher(term, { ...candidate, settings }, model);
+  const publisher = new Publisher(
+    term,
+    { ...candidate, settings },
+    model,
+    model?.names ?? checkpoint?.names ?? {},
+  );
   const random = Random.seeded(settings.seed, snapshot?.version ?? 0);
   let latest: Update = { snapshot, events: [], roles: [] };
   let unsaved = false;
@@ -49,12 +55,12 @@ export async function lead(term: Term, candidate: Candidate): Promise<void> {
     for await (const { samples, next } of term.samples(model?.nextSample)) {
       const heard = publisher.hear(readSamples(samples, logger), next);
       if (heard.length === 0) continue;
-      const { update, state } = await learner.learn(
-        mergeSamples(
-          heard.map(({ sample }) => sample),
-          random,
-        ),
+      const sample = mergeSamples(
+        heard.map((message) => message.sample),
+        random,
       );
+      const { update, state }: Lesson =
+        sample.seen > 0 ? await learner.learn(sample) : { update: { ...latest, events: [], roles: [] } };
       if (!(await publisher.publish((latest = update), state))) return;
       unsaved = !state;
     }
@@ -91,6 +97,15 @@ async function inherit(
     );
   }
   return { model, checkpoint: state };
+}
+
+/** The learner's packed state in the newest checkpoint on the topics. */
+export async function readLearner(
+  bus: ReplicaBus,
+  { name, logger }: Pick<Candidate, 'name' | 'logger'>,
+): Promise<Uint8Array | undefined> {
+  const copies = asCopies(`${name}.checkpoints`, await bus.checkpoints());
+  return (await firstIntact(copies, decodeCheckpoint, logger))?.value.learner;
 }
 
 /** A model that was learned elsewhere: the readers of the cluster events have yet to hear of its clusters. */

@@ -1,4 +1,5 @@
 import type { Random } from '../../models/random.js';
+import type { Names, Renaming } from '../clusters/names.js';
 import type { FieldRole } from '../features/roles.js';
 import type { Sample, Sighting } from '../learner/sample.js';
 import type { Snapshot } from '../scorer/snapshot.js';
@@ -13,6 +14,7 @@ export interface ModelMessage {
   /** Absent while there is too little to learn from. */
   snapshot?: Snapshot;
   roles: FieldRole[];
+  names?: Names;
   /** For the replicas heard from lately, the serial number of the last sample learned. */
   heard: Record<string, number>;
   /** Where the next learner goes on reading samples. */
@@ -23,6 +25,8 @@ export interface SampleMessage {
   replica: string;
   serial: number;
   sample: Sample;
+  /** A name to store. Its sample is empty. */
+  renaming?: Renaming;
 }
 
 /** However many replicas there are and however far the learner is behind, a round is no larger than this. */
@@ -50,14 +54,13 @@ type StoredSample = Omit<SampleMessage, 'sample'> &
   Omit<Sample, 'sightings'> & { sightings: Stored<Sighting>[]; observations: StoredObservations };
 
 export function decodeSample(bytes: Uint8Array): SampleMessage {
-  const { replica, serial, seen, alarmed, sightings, observations } = unseal<StoredSample>(
+  const { seen, alarmed, sightings, observations, ...sender } = unseal<StoredSample>(
     'sample',
     bytes,
     "a replica's sample",
   );
   return {
-    replica,
-    serial,
+    ...sender,
     sample: { seen, alarmed, sightings: sightings.map(new ObservationTable(observations).get<Sighting>) },
   };
 }

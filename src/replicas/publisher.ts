@@ -1,3 +1,4 @@
+import { type Names, renamed } from '../clusters/names.js';
 import type { Update } from '../learner/learner.js';
 import { encodeCheckpoint } from '../state/checkpoint.js';
 import { settingsToStore } from '../state/reconcile.js';
@@ -11,37 +12,48 @@ const REMEMBERED_REPLICAS = 256;
 export class Publisher {
   private readonly heard: Map<string, number>;
   private nextSample: number | undefined;
+  private names: Names;
 
   constructor(
     private readonly term: Term,
     private readonly candidate: Candidate,
     model: ModelMessage | undefined,
+    names: Names,
   ) {
     this.heard = new Map(Object.entries(model?.heard ?? {}));
     this.nextSample = model?.nextSample;
+    this.names = names;
   }
 
   /** Returns the samples that are not repeats. */
   hear(messages: SampleMessage[], next: number): SampleMessage[] {
     const { heard } = this;
     this.nextSample = next;
-    return messages.filter(({ replica, serial }) => {
+    return messages.filter(({ replica, serial, renaming }) => {
       if (serial <= (heard.get(replica) ?? 0)) return false;
       heard.delete(replica);
       heard.set(replica, serial);
       if (heard.size > REMEMBERED_REPLICAS) heard.delete(heard.keys().next().value!);
+      if (renaming) this.names = renamed(this.names, renaming);
       return true;
     });
   }
 
   async publish({ snapshot, events, roles }: Update, state: Uint8Array | undefined): Promise<boolean> {
     const settings = settingsToStore(this.candidate.settings);
-    const checkpoint = state && { settings, learner: state, latest: { snapshot, events: [], roles: [] } };
+    const { names } = this;
+    const checkpoint = state && {
+      settings,
+      names,
+      learner: state,
+      latest: { snapshot, events: [], roles: [] },
+    };
     const committed = await this.term.publish({
       model: encodeModel({
         settings,
         snapshot,
         roles,
+        names,
         heard: Object.fromEntries(this.heard),
         nextSample: this.nextSample,
       }),

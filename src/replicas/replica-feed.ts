@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { EventEmitter, once } from 'node:events';
+import type { Names, Renaming } from '../clusters/names.js';
 import type { EngineSettings } from '../config/settings.js';
 import { DriftmapError } from '../errors.js';
 import type { Update } from '../learner/learner.js';
@@ -10,7 +12,7 @@ import type { Snapshot } from '../scorer/snapshot.js';
 import { Damaged } from '../state/envelope.js';
 import { reconcile } from '../state/reconcile.js';
 import type { ReplicaBus } from './bus.js';
-import { type Candidate, lead } from './leader.js';
+import { type Candidate, lead, readLearner } from './leader.js';
 import { decodeModel, encodeSample, type ModelMessage } from './messages.js';
 
 /** How long a backlog is held for a young model's next round, and for a first model once told to stop. */
@@ -22,6 +24,7 @@ const PARTING_MILLISECONDS = 2000;
 export class ReplicaFeed implements ModelFeed {
   readonly settings: EngineSettings;
   round: SamplerState | undefined;
+  names: Names = {};
   private readonly replica = randomUUID();
   private sent = 0;
   private heard = 0;
@@ -31,7 +34,9 @@ export class ReplicaFeed implements ModelFeed {
   /** The learner let a wait run out, and has not been heard from since. */
   private silent = false;
   private failure: Error | undefined;
-  private wake: (() => void) | undefined;
+  private saved: { version?: number; at: number; state: Promise<Uint8Array | undefined> } | undefined;
+  /** Tells of a new model, a failure or a stop. */
+  private readonly changes = new EventEmitter().setMaxListeners(0);
 
   constructor(
     private readonly bus: ReplicaBus,
@@ -40,7 +45,7 @@ export class ReplicaFeed implements ModelFeed {
     private readonly signal: AbortSignal,
   ) {
     this.settings = candidate.settings;
-    signal.addEventListener('abort', () => this.wake?.());
+    signal.addEventListener('abort', () => this.changes.emit('change'));
   }
 
   /** With a stored model, or one to seed the topics with, resolves once a snapshot is in hand. */
@@ -60,7 +65,6 @@ export class ReplicaFeed implements ModelFeed {
   }
 
   async exchange(sample: Sample, wait: boolean): Promise<Update[]> {
-    await this.sending;
     const serial = this.send(sample);
     // Only a young model holds events back; otherwise a replayed topic would be scored whole by the first snapshot.
     const patient = (): boolean => !this.snapshot || (this.snapshot.pace.young && !this.silent);
@@ -71,6 +75,36 @@ export class ReplicaFeed implements ModelFeed {
   arrived(): Update[] {
     if (this.failure) throw this.failure;
     return this.updates.splice(0);
+  }
+
+  async rename(renaming: Renaming): Promise<void> {
+    const serial = this.send({ seen: 0, sightings: [], alarmed: false }, renaming);
+    const deadline = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+    while (this.heard < serial) {
+      await once(this.changes, 'change', { signal: deadline }).catch(() => {
+        throw new DriftmapError(
+          'learner',
+          'the learner does not answer; the name may yet be stored once it does',
+        );
+      });
+    }
+  }
+
+  async savedLearner(): Promise<Uint8Array | undefined> {
+    // Reading a checkpoint is costly, and what it remembers changes slowly.
+    const { saved, snapshot } = this;
+    const fresh =
+      saved && (saved.version === snapshot?.version || Date.now() - saved.at < PATIENCE_MILLISECONDS);
+    if (!fresh)
+      this.saved = {
+        version: snapshot?.version,
+        at: Date.now(),
+        state: readLearner(this.bus, this.candidate),
+      };
+    return this.saved!.state.catch((error: unknown) => {
+      this.saved = undefined;
+      throw error;
+    });
   }
 
   close(remainder?: Remainder): Promise<void> {
@@ -92,12 +126,13 @@ export class ReplicaFeed implements ModelFeed {
     ]);
   }
 
-  private send(sample: Sample): number {
+  private send(sample: Sample, renaming?: Renaming): number {
     const serial = ++this.sent;
-    this.sending = this.bus
-      .sendSample(encodeSample({ replica: this.replica, serial, sample }))
+    const message = encodeSample({ replica: this.replica, serial, sample, ...(renaming && { renaming }) });
+    this.sending = (this.sending ?? Promise.resolve())
+      .then(() => this.bus.sendSample(message))
       .catch((error: unknown) => this.fail(error))
-      .finally(() => (this.sending = undefined));
+      .finally(() => serial === this.sent && (this.sending = undefined));
     return serial;
   }
 
@@ -112,7 +147,7 @@ export class ReplicaFeed implements ModelFeed {
     }
   }
 
-  private accept({ settings, snapshot, roles, heard }: ModelMessage): void {
+  private accept({ settings, snapshot, roles, names = {}, heard }: ModelMessage): void {
     const where = `the model in ${this.candidate.name}.model`;
     const own = this.snapshot ?? this.candidate.seed?.latest.snapshot;
     reconcile(this.settings, settings, snapshot, where);
@@ -124,6 +159,7 @@ export class ReplicaFeed implements ModelFeed {
       );
     }
     this.heard = heard[this.replica] ?? this.heard;
+    this.names = names;
     this.silent = false;
     if (!this.snapshot || (snapshot && snapshot.version > this.snapshot.version)) {
       this.snapshot = snapshot;
@@ -132,12 +168,12 @@ export class ReplicaFeed implements ModelFeed {
         { snapshot, events: [], roles: [...this.updates.flatMap((update) => update.roles), ...roles] },
       ];
     }
-    this.wake?.();
+    this.changes.emit('change');
   }
 
   private fail(error: unknown): void {
     this.failure ??= error instanceof Error ? error : new Error(String(error));
-    this.wake?.();
+    this.changes.emit('change');
   }
 
   /** With no snapshot there is nothing to score by, so only a stop ends that wait. */
@@ -147,12 +183,8 @@ export class ReplicaFeed implements ModelFeed {
       if (this.failure) throw this.failure;
       if (this.signal.aborted && this.snapshot) return;
       const stopping = this.signal.aborted;
-      let timer: NodeJS.Timeout | undefined;
-      const woken = await new Promise<boolean>((resolve) => {
-        this.wake = () => resolve(true);
-        timer = setTimeout(resolve, PATIENCE_MILLISECONDS, false);
-      });
-      clearTimeout(timer);
+      const deadline = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+      const woken = await once(this.changes, 'change', { signal: deadline }).catch(() => false);
       if (woken) continue;
       if (stopping)
         throw new DriftmapError(

@@ -25,12 +25,15 @@ export interface Snapshot {
   warming: boolean;
   transform: Transform;
   network: Network;
+  /** From an embedding to the live page's two dimensions; absent unless a page has been served. */
+  map?: Network;
   cells: Cells;
   clusters: ClusterSummary[];
   /** No id from this one on has ever been given out. */
   nextId: number;
   anomaly: AnomalyModel;
   pace: Pace;
-  /** How training went in the last round. `drift` is 0 for a steady stream and 1 for an all new one. */
-  health: { loss: number; drift: number; points: number };
+  /** How training went in the last round. `drift` is 0 for a steady stream and 1 for an all new one;
+   * `recall` is the share of the graph's neighbours that the embedding keeps. */
+  health: { loss: number; drift: number; points: number; recall: number };
 }

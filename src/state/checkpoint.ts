@@ -1,3 +1,4 @@
+import type { Names } from '../clusters/names.js';
 import { DriftmapError } from '../errors.js';
 import type { Update } from '../learner/learner.js';
 import type { Sighting } from '../learner/sample.js';
@@ -23,6 +24,7 @@ export interface Checkpoint {
   /** After a clean stop: the scorer as it stood, with `snapshot` only where `latest` was not yet in effect. */
   scorer?: { sampler: SamplerState; snapshot?: Snapshot };
   position?: Position;
+  names?: Names;
 }
 
 export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {

@@ -1,0 +1,35 @@
+import { inOrder } from '../pipeline/in-order.js';
+import type { Service } from '../pipeline/service.js';
+import type { Context } from './command.js';
+
+/** Opens the services that the settings ask for, and closes them after `work`. Each is loaded only if it is used. */
+export async function withServices<T>(
+  context: Context,
+  work: (services: Service[]) => Promise<T>,
+): Promise<T> {
+  const services: Service[] = [];
+  let result: T | undefined;
+  await inOrder([
+    async () => {
+      await open(context, services);
+      result = await work(services);
+    },
+    () => inOrder(services.toReversed().map((service) => () => service.close())),
+  ]);
+  return result!;
+}
+
+async function open({ settings, logger, signal }: Context, services: Service[]): Promise<void> {
+  if (settings.feast.url !== undefined) {
+    const { openFeast } = await import('../../connectors/feast/feast-service.js');
+    services.push(await openFeast(settings.feast, logger, signal));
+  }
+  if (settings.port === undefined && !Object.keys(process.env).some((name) => name.startsWith('OTEL_')))
+    return;
+  const { openTelemetry } = await import('../telemetry/telemetry.js');
+  const telemetry = await openTelemetry(settings, logger);
+  services.push(telemetry);
+  if (settings.port === undefined) return;
+  const { openServer } = await import('../server/server.js');
+  services.push(await openServer(settings, telemetry, logger, signal));
+}

@@ -1,0 +1,20 @@
+import type { NeighbourLists } from '../../models/affinities/affinity.js';
+import { nearestRows } from '../../models/kernels.js';
+import { type Matrix, selectRows } from '../../models/matrix.js';
+import { spaced } from '../../models/statistics.js';
+
+const PROBES = 128;
+
+/** The share of the graph's neighbours that are also nearest in the embedding, over some of the points. */
+export function measureRecall({ k, indices }: NeighbourLists, embeddings: Matrix): number {
+  const probes = spaced([...Array(embeddings.rows).keys()], PROBES);
+  const count = Math.min(k + 1, embeddings.rows);
+  const nearest = nearestRows(selectRows(embeddings, probes), embeddings, count).indices;
+  let kept = 0;
+  probes.forEach((point, i) => {
+    const embedded = nearest.subarray(i * count, (i + 1) * count);
+    for (const neighbour of indices.subarray(point * k, (point + 1) * k))
+      if (embedded.includes(neighbour)) kept++;
+  });
+  return count > 1 ? kept / (probes.length * (count - 1)) : 1;
+}
