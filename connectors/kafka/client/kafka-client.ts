@@ -10,6 +10,7 @@ import kafkajs, {
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import { DriftmapError } from '#src/errors.js';
 import type { Logger } from '#src/telemetry/logger.js';
+import { ClusterLink } from './cluster-link.js';
 import { COMPRESSION_TYPES, registerCodecs } from './compression.js';
 import { connectError } from './errors.js';
 import { fixKafkajs } from './kafkajs-fixes.js';
@@ -109,6 +110,24 @@ export class KafkaClient {
       await disconnect(producer);
       throw error;
     }
+  }
+
+  /** Fences the id's earlier producer, and settles the transaction that it left open. */
+  async claimTransactionalId(transactionalId: string): Promise<Producer> {
+    const producer = await this.connectProducer(transactionalId);
+    try {
+      // kafkajs initialises the id with its first transaction. Ending an empty one sends nothing.
+      await (await producer.transaction()).abort();
+      return producer;
+    } catch (error) {
+      await disconnect(producer);
+      throw error;
+    }
+  }
+
+  /** For requests that kafkajs's consumer would make only on its own terms. */
+  createLink(): ClusterLink {
+    return new ClusterLink(this.config, this.sockets);
   }
 
   /** It reads committed messages only, and leaves restarting after a crash to its owner. */

@@ -24,7 +24,7 @@ const DEFAULT_MAX_BYTES = 1_048_588;
 const LEADER_WAIT_MS = 10_000;
 
 /** Undefined if there is no such topic. */
-async function countPartitions(admin: Admin, name: string): Promise<number | undefined> {
+export async function countPartitions(admin: Admin, name: string): Promise<number | undefined> {
   try {
     const { topics } = await admin.fetchTopicMetadata({ topics: [name] });
     return topics[0].partitions.length;

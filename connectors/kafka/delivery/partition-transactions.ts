@@ -67,18 +67,10 @@ export class PartitionTransactions {
     return result;
   }
 
-  private async initialise(): Promise<Producer> {
+  private initialise(): Promise<Producer> {
     const { topic, partition } = this.lease;
     // No group or topic name has a colon, so no two partitions share an id.
-    const producer = await this.client.connectProducer(`${this.group}:${topic}:${partition}`);
-    try {
-      // kafkajs initialises the id with its first transaction. Ending an empty one sends nothing.
-      await (await producer.transaction()).abort();
-      return producer;
-    } catch (error) {
-      await disconnect(producer);
-      throw error;
-    }
+    return this.client.claimTransactionalId(`${this.group}:${topic}:${partition}`);
   }
 
   /** Also tells whether a commit whose answer was lost took effect. */

@@ -1,13 +1,9 @@
 import type { ClusterEvent, DeadLetter, DriftRecord } from '#src/pipeline/records.js';
 import type { Logger } from '#src/telemetry/logger.js';
-import {
-  encodeClusterEvent,
-  encodeDeadLetter,
-  encodeRecord,
-  type MessageFormat,
-} from '../../codecs/messages.js';
+import { encodeDeadLetter, encodeRecord, type MessageFormat } from '../../codecs/messages.js';
 import type { Request } from '../delivery/delivery.js';
 import type { KafkaBatch } from '../input/kafka-batch.js';
+import { clusterEventRequests } from './cluster-events.js';
 import { budgetOf, copyHeaders, type OutputMessage, packRequests, sizeOf } from './message-size.js';
 import type { OutputTopics } from './output-topics.js';
 
@@ -71,20 +67,7 @@ export class OutputEncoder {
   }
 
   encodeClusterEvents(events: ClusterEvent[]): Request[] {
-    const { clusters } = this.topics;
-    const encode = (event: ClusterEvent): OutputMessage => ({
-      partition: 0,
-      key: Buffer.from(String(event.cluster)),
-      headers: undefined,
-      value: encodeClusterEvent(event, this.format),
-    });
-    const fits = (message: OutputMessage): boolean => sizeOf(message) <= budgetOf(clusters);
-    const messages = events.map(
-      (event) =>
-        [event, { ...event, examples: [] }].map(encode).find(fits) ??
-        encode({ ...event, examples: [], fields: [] }),
-    );
-    return packRequests([[clusters, messages]]);
+    return clusterEventRequests(events, this.topics.clusters, this.format);
   }
 
   private fitRecord(record: DriftRecord, message: OutputMessage, budget: number): OutputMessage {

@@ -8,10 +8,13 @@ const SUFFIXES = {
   deadLetter: 'dead-letter',
 } as const;
 
+/** What replicas tell each other. */
+export const REPLICA_SUFFIXES = { samples: 'samples', model: 'model', checkpoints: 'checkpoints' } as const;
+
 export type OutputTopics = Record<keyof typeof SUFFIXES, Topic>;
 
 export function outputTopicNames(name: string): string[] {
-  return Object.values(SUFFIXES).map((suffix) => `${name}.${suffix}`);
+  return Object.values({ ...SUFFIXES, ...REPLICA_SUFFIXES }).map((suffix) => `${name}.${suffix}`);
 }
 
 export async function ensureOutputTopics(
@@ -25,8 +28,16 @@ export async function ensureOutputTopics(
   return {
     embeddings: await ensure(SUFFIXES.embeddings, partitions),
     anomalies: await ensure(SUFFIXES.anomalies, partitions),
-    // A history of births and merges makes sense only in order.
-    clusters: await ensure(SUFFIXES.clusters, 1),
+    clusters: await ensureClustersTopic(admin, name, replicationFactor),
     deadLetter: await ensure(SUFFIXES.deadLetter, partitions),
   };
+}
+
+export function ensureClustersTopic(
+  admin: Admin,
+  name: string,
+  replicationFactor: number | undefined,
+): Promise<Topic> {
+  // A history of births and merges makes sense only in order.
+  return ensureTopic(admin, { name: `${name}.${SUFFIXES.clusters}`, partitions: 1, replicationFactor });
 }

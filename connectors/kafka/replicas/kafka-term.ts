@@ -1,0 +1,116 @@
+import type { Producer, TopicMessages } from 'kafkajs';
+import type { Publication, ReceivedSamples, Term } from '#src/replicas/bus.js';
+import type { MessageFormat } from '../../codecs/messages.js';
+import { ALL_REPLICAS } from '../client/durable-producer.js';
+import { brokerError, isTransient } from '../client/errors.js';
+import type { KafkaClient } from '../client/kafka-client.js';
+import { clusterEventRequests } from '../output/cluster-events.js';
+import { ChunkReader } from './chunk-reader.js';
+import { CopyWriter } from './copy-writer.js';
+import type { Election } from './election.js';
+import { readSamples } from './read-samples.js';
+import type { ReplicaTopics } from './replica-topics.js';
+import { readLastTwo } from './stored-copies.js';
+
+/** What all the terms of one replica share. */
+export interface TermContext {
+  client: KafkaClient;
+  topics: ReplicaTopics;
+  format: MessageFormat;
+  election: Election;
+  closing: AbortSignal;
+}
+
+/** Lasts while the replica holds the partition and no transaction of `producer` has failed. */
+export class KafkaTerm implements Term {
+  private readonly ending = new AbortController();
+  readonly ended: AbortSignal = this.ending.signal;
+  private readonly sampling = new AbortController();
+  private readonly modelWriter: CopyWriter;
+  private readonly checkpointWriter: CopyWriter;
+  private lastPublication: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly context: TermContext,
+    private readonly producer: Producer,
+    deposed: AbortSignal,
+  ) {
+    const { client, topics, closing } = context;
+    this.modelWriter = new CopyWriter(client, topics.model);
+    this.checkpointWriter = new CopyWriter(client, topics.checkpoints);
+    deposed.addEventListener('abort', () => this.end(), { signal: this.ended });
+    closing.addEventListener('abort', () => this.sampling.abort(), { signal: this.ended });
+  }
+
+  models(): Promise<Uint8Array[]> {
+    return this.lastTwo(this.context.topics.model.name);
+  }
+
+  checkpoints(): Promise<Uint8Array[]> {
+    return this.lastTwo(this.context.topics.checkpoints.name);
+  }
+
+  async *samples(from: number | undefined): AsyncGenerator<ReceivedSamples> {
+    const { signal } = this.sampling;
+    const reader = new ChunkReader(this.context.client, this.context.topics.samples.name, signal);
+    try {
+      yield* readSamples(reader, from);
+    } catch (error) {
+      if (!signal.aborted) throw brokerError(`cannot read topic ${reader.topic}`, error);
+    } finally {
+      reader.close();
+    }
+  }
+
+  publish(publication: Publication): Promise<boolean> {
+    // A producer has one transaction at a time.
+    const result = this.lastPublication.then(() => this.attempt(publication));
+    this.lastPublication = result.catch(() => {});
+    return result;
+  }
+
+  end(): void {
+    this.sampling.abort();
+    this.ending.abort();
+  }
+
+  private lastTwo(topic: string): Promise<Uint8Array[]> {
+    return readLastTwo(this.context.client, topic).catch((error: unknown) => {
+      throw brokerError(`cannot read topic ${topic}`, error);
+    });
+  }
+
+  private async attempt({ model, checkpoint, events }: Publication): Promise<boolean> {
+    const { election, topics, format } = this.context;
+    if (!(await election.confirmIfStale(this.ended))) return false;
+    try {
+      return await this.transact([
+        ...(checkpoint ? await this.checkpointWriter.next(checkpoint) : []),
+        ...(model ? await this.modelWriter.next(model) : []),
+        ...clusterEventRequests(events, topics.clusters, format).flat(),
+      ]);
+    } catch (error) {
+      this.end();
+      if (isTransient(error)) return false;
+      throw brokerError('cannot publish a model', error);
+    }
+  }
+
+  private async transact(parts: TopicMessages[]): Promise<boolean> {
+    const { client, election } = this.context;
+    const transaction = await this.producer.transaction();
+    let rightful = false;
+    try {
+      for (const part of parts) {
+        await transaction.send({ ...part, acks: ALL_REPLICAS, compression: client.compression });
+      }
+      // Fencing starts only once a successor does. Until then, this is what stops a learner that was suspended.
+      rightful = await election.confirmIfStale(this.ended);
+    } finally {
+      // Only to release readers sooner: the next term aborts it in any case.
+      if (!rightful) await transaction.abort().catch(() => {});
+    }
+    if (rightful) await transaction.commit();
+    return rightful;
+  }
+}
