@@ -1,5 +1,6 @@
 // Mends kafkajs 2.2.4, which has no later release. Tests against a real broker cover each fix.
 import { createRequire } from 'node:module';
+import { type Internals, useFastProduce } from './fast-produce.js';
 
 interface RequestQueue {
   pending: unknown[];
@@ -27,6 +28,11 @@ export function fixKafkajs(): void {
   const load = createRequire(import.meta.url);
   fixIdleTimer((load('kafkajs/src/network/requestQueue') as { prototype: RequestQueue }).prototype);
   fixAbortFilter((load('kafkajs/src/broker') as { prototype: Broker }).prototype);
+  useFastProduce({
+    Encoder: load('kafkajs/src/protocol/encoder') as Internals['Encoder'],
+    produce: load('kafkajs/src/protocol/requests/produce') as Internals['produce'],
+    lookupCodec: (load('kafkajs/src/protocol/message/compression') as Internals).lookupCodec,
+  });
 }
 
 /**
