@@ -268,7 +268,9 @@ test(
     leaver.follow();
     assert.ok(await one.terms[0].publish(model('before')));
     await until(() => one.models.length === 1);
-    const other = await learner(t, await scenario(t, brokers), (term) => term.publish(model('unsent')));
+    const other = await learner(t, await scenario(t, brokers), async (term) =>
+      assert.equal(await term.publish(model('unsent')), false),
+    );
 
     let sending;
     async function whileDown() {

@@ -8,12 +8,18 @@ import { type Coordinator, findCoordinator, joinGroup, type Member } from './gro
 
 const LEAVE_DEADLINE_MS = 1500;
 
+/** A new cluster answers so while it sets up its first group. For a moment, that is no outage to warn of. */
+const SETTLING = ['NOT_COORDINATOR_FOR_GROUP', 'GROUP_LOAD_IN_PROGRESS'];
+const SETTLING_RETRIES = 20;
+const SETTLING_DELAY_MS = 100;
+
 /** Keeps this replica in the learners' group, and knows whether it holds the partition. */
 export class Election {
   /** When the last heartbeat that found us a member was sent, by `performance.now()`. */
   confirmedAt = -Infinity;
   private readonly member: Member;
   private generationId: number | undefined;
+  private settlingRetries = 0;
   private tenure: AbortController | undefined;
   private coordinator: Coordinator | undefined;
   /** Aborted to cut short the wait for the next heartbeat. */
@@ -92,12 +98,13 @@ export class Election {
       await coordinator.heartbeat({ ...member, groupGenerationId: this.generationId });
       this.confirmedAt = sentAt;
     } catch (error) {
+      const { type = '' } = rootCause(error);
       if (!isRebalance(error)) {
         this.coordinator = undefined;
-        throw error;
+        if (!SETTLING.includes(type) || this.settlingRetries++ >= SETTLING_RETRIES) throw error;
+        return pause(SETTLING_DELAY_MS, this.leaving.signal);
       }
       this.generationId = undefined;
-      const { type } = rootCause(error);
       // The session is renewed all the same, and an incumbent will keep the partition.
       if (type === 'REBALANCE_IN_PROGRESS') this.confirmedAt = Math.max(this.confirmedAt, sentAt);
       if (type !== 'UNKNOWN_MEMBER_ID') return;

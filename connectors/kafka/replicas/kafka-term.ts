@@ -1,4 +1,5 @@
 import type { Producer, TopicMessages } from 'kafkajs';
+import { DriftmapError } from '#src/errors.js';
 import type { Publication, ReceivedSamples, Term } from '#src/replicas/bus.js';
 import type { MessageFormat } from '../../codecs/messages.js';
 import { ALL_REPLICAS } from '../client/durable-producer.js';
@@ -81,7 +82,7 @@ export class KafkaTerm implements Term {
   }
 
   private async attempt({ model, checkpoint, events }: Publication): Promise<boolean> {
-    const { election, topics, format } = this.context;
+    const { election, topics, format, closing } = this.context;
     if (!(await election.confirmIfStale(this.ended))) return false;
     try {
       return await this.transact([
@@ -91,7 +92,9 @@ export class KafkaTerm implements Term {
       ]);
     } catch (error) {
       this.end();
-      if (isTransient(error)) return false;
+      // While closing, the client gives up on an outage with an error of its own.
+      const gaveUp = closing.aborted && error instanceof DriftmapError && error.code === 'broker';
+      if (gaveUp || isTransient(error)) return false;
       throw brokerError('cannot publish a model', error);
     }
   }
