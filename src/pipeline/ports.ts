@@ -17,8 +17,19 @@ export interface Batch {
   source: string;
   partition: number;
   events: InputEvent[];
+  /** Events between its last one and the end of its partition, where the transport knows that end. */
+  readonly lag?: number;
+  /** The W3C `traceparent` headers of the events that have one, unchecked. */
+  traceparents?(): Iterable<string>;
   /** The bytes of `events[index]` as they arrived. Asked for dead letters only. */
   original?(index: number): { bytes: Uint8Array; truncated: boolean };
+}
+
+export interface PartitionLag {
+  source: string;
+  partition: number;
+  /** Events in the partition whose output is not yet written. */
+  lag: number;
 }
 
 export interface Source {
@@ -29,6 +40,8 @@ export interface Source {
    * must end soon, even while it waits for input.
    */
   read(signal: AbortSignal): AsyncIterable<Batch>;
+  /** Of the partitions that it holds now. The `lag` of a past batch would outlast a rebalance. */
+  lags?(): PartitionLag[];
   /** Called once a batch, in order, after the sink has acknowledged the batch's output. */
   commit?(batch: Batch): Promise<void>;
   /** Called once, after the last commit or after a failure. */

@@ -12,6 +12,10 @@ export interface Lease {
   fetched?: number;
   /** The offset after the last one handed to the pipeline. */
   handed: number;
+  /** The offset after the last one whose output is written; undefined until the starting point is known. */
+  written?: number;
+  /** The end of the partition, as the last fetch that held messages gave it. */
+  highWatermark?: number;
 }
 
 export interface Position {
@@ -23,6 +27,11 @@ export interface Position {
 export interface Start extends Position {
   /** True if the group had no committed offset to go on from. */
   fresh: boolean;
+}
+
+/** Offsets from `offset` to the last known end of the partition. */
+export function lagAt({ highWatermark = 0 }: Lease, offset: number): number {
+  return Math.max(0, highWatermark - offset);
 }
 
 export function partitionId(topic: string, partition: number): string {

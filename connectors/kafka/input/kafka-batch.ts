@@ -1,7 +1,7 @@
 import type { KafkaMessage } from 'kafkajs';
 import { LIMITS } from '#src/limits.js';
 import type { Batch, InputEvent } from '#src/pipeline/ports.js';
-import type { Lease } from './assignment.js';
+import { lagAt, type Lease } from './assignment.js';
 
 const BATCH_EVENTS = 1024;
 
@@ -19,6 +19,19 @@ export class KafkaBatch implements Batch {
   ) {
     this.source = lease.topic;
     this.partition = lease.partition;
+  }
+
+  get lag(): number | undefined {
+    return this.lease.revoked.aborted ? undefined : lagAt(this.lease, this.end);
+  }
+
+  *traceparents(): Generator<string> {
+    for (const { headers } of this.messages) {
+      const header = headers?.traceparent;
+      // Of repeated headers the last counts, as in Kafka's own client.
+      const value = Array.isArray(header) ? header.at(-1) : header;
+      if (value) yield value.toString();
+    }
   }
 
   original(index: number): { bytes: Uint8Array; truncated: boolean } {

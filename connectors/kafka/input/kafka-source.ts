@@ -1,13 +1,13 @@
 import type { EachBatchPayload } from 'kafkajs';
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import type { DriftmapError } from '#src/errors.js';
-import type { Batch, Source } from '#src/pipeline/ports.js';
+import type { Batch, PartitionLag, Source } from '#src/pipeline/ports.js';
 import type { Logger } from '#src/telemetry/logger.js';
 import { brokerError } from '../client/errors.js';
 import type { KafkaClient } from '../client/kafka-client.js';
 import { pause } from '../client/retrier.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { Assignment } from './assignment.js';
+import { type Assignment, lagAt } from './assignment.js';
 import { BatchQueue } from './batch-queue.js';
 import type { EventDecoder } from './event-decoder.js';
 import { GroupMember, type GroupOptions } from './group-member.js';
@@ -76,6 +76,14 @@ export class KafkaSource implements Source {
     }
   }
 
+  lags(): PartitionLag[] {
+    return (this.member.assignment?.leases ?? []).flatMap((lease) =>
+      lease.revoked.aborted || lease.written === undefined
+        ? []
+        : { source: lease.topic, partition: lease.partition, lag: lagAt(lease, lease.written) },
+    );
+  }
+
   commit(batch: Batch): Promise<void> {
     if (batch !== this.inFlight[0]) return Promise.reject(new Error('batches must be committed in order'));
     this.commitOldest();
@@ -112,6 +120,7 @@ export class KafkaSource implements Source {
 
   private commitOldest(): void {
     const { lease, end } = this.inFlight.shift()!;
+    lease.written = end;
     this.delivery.commit({ lease, offset: end }, (error) => this.fail(error));
   }
 
@@ -135,7 +144,7 @@ export class KafkaSource implements Source {
     if (!starts || revoked.aborted) return;
 
     for (const { lease, offset } of this.delivery.resume(assignment, starts)) {
-      lease.fetched = lease.handed = offset;
+      lease.fetched = lease.handed = lease.written = offset;
       consumer.seek({ topic: lease.topic, partition: lease.partition, offset: String(offset) });
     }
     consumer.resume(topics.map((topic) => ({ topic })));
@@ -147,6 +156,7 @@ export class KafkaSource implements Source {
     const lease = this.member.assignment?.find(topic, partition);
     // Another broker's fetch can outlive a rebalance. The seek will bring its messages again.
     if (lease?.fetched === undefined || payload.isStale()) return;
+    lease.highWatermark = Number(payload.batch.highWatermark);
 
     while (this.queue.full && payload.isRunning() && !lease.revoked.aborted) {
       await this.queue.changed(HEARTBEAT_CHECK_MS);

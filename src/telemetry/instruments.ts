@@ -1,0 +1,46 @@
+import type { Counter, Histogram, Meter } from '@opentelemetry/api';
+import type { Summary } from '../pipeline/pipeline.js';
+import type { Batch } from '../pipeline/ports.js';
+import type { ClusterEvent } from '../pipeline/records.js';
+import { AGE_BUCKETS, BATCH_BUCKETS, COUNTERS, HISTOGRAMS, LABELS, type Metric } from './names.js';
+
+const TOTALS = ['events', 'records', 'deadLetters', 'anomalies'] as const;
+const CHANGES: ClusterEvent['type'][] = ['born', 'split', 'merged', 'retired'];
+
+/** The counters and histograms. Nothing here does any work for each event. */
+export class Instruments {
+  /** The pipeline counts already, so the totals are read from it. */
+  summary: Readonly<Summary> | undefined;
+  private readonly changes: Counter;
+  private readonly batchDuration: Histogram;
+  private readonly eventAge: Histogram;
+
+  constructor(meter: Meter) {
+    for (const total of TOTALS) {
+      const { name, ...options } = COUNTERS[total];
+      meter
+        .createObservableCounter(name, options)
+        .addCallback((result) => result.observe(this.summary?.[total] ?? 0));
+    }
+    const { name, ...options } = COUNTERS.clusterChanges;
+    this.changes = meter.createCounter(name, options);
+    // Prometheus sees no increase in a series that begins at 1.
+    for (const type of CHANGES) this.changes.add(0, { [LABELS.change]: type });
+
+    const histogram = ({ name, ...options }: Metric, explicitBucketBoundaries: number[]): Histogram =>
+      meter.createHistogram(name, { ...options, advice: { explicitBucketBoundaries } });
+    this.batchDuration = histogram(HISTOGRAMS.batchDuration, BATCH_BUCKETS);
+    this.eventAge = histogram(HISTOGRAMS.eventAge, AGE_BUCKETS);
+  }
+
+  written(batch: Batch, milliseconds: number): void {
+    this.batchDuration.record(milliseconds / 1000);
+    const timestamp = batch.events[0]?.timestamp;
+    // The producer's clock may be ahead of ours.
+    if (typeof timestamp === 'number') this.eventAge.record(Math.max(0, Date.now() - timestamp) / 1000);
+  }
+
+  announced(events: ClusterEvent[]): void {
+    for (const { type } of events) this.changes.add(1, { [LABELS.change]: type });
+  }
+}
