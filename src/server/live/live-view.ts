@@ -1,0 +1,146 @@
+import { randomUUID } from 'node:crypto';
+import type { Subscription } from 'rxjs';
+import { Flattener } from '../../features/flattener.js';
+import { WARM_EVENTS } from '../../learner/schedule.js';
+import type { Output } from '../../pipeline/ports.js';
+import type { Ports, Running, Service } from '../../pipeline/service.js';
+import type { ClusterSummary, Snapshot } from '../../scorer/snapshot.js';
+import { BEGINNING, readCursor, writeCursor } from './cursor.js';
+import type { ClusterView, Frame, Status } from './frame.js';
+import { History } from './history.js';
+import { Layout } from './layout.js';
+import { RecentEvents } from './recent-events.js';
+import { preview, unpackSighting } from './sighting.js';
+import { Timeline } from './timeline.js';
+
+/** A full map goes out in several frames, so that no request holds up the scoring for long. */
+const POINTS_PER_FRAME = 4000;
+
+/** All that is void once embeddings and ids are of another space. */
+class Epoch {
+  readonly id = randomUUID();
+  readonly recent: RecentEvents;
+  readonly layout = new Layout();
+  readonly timeline = new Timeline();
+  readonly history = new History();
+
+  constructor(readonly space: string) {
+    this.recent = new RecentEvents(space);
+  }
+}
+
+/** Watches a run for the live page. Points are placed and unpacked only when a page asks for them. */
+export class LiveView implements Service {
+  private epoch = new Epoch('none');
+  private run: Running | undefined;
+  private flattener: Flattener | undefined;
+  private subscription: Subscription | undefined;
+  private source: string | null = null;
+
+  /** `now` gives milliseconds since 1970. */
+  constructor(private readonly now: () => number = Date.now) {}
+
+  wrap({ source, sink }: Ports): Ports {
+    return {
+      source,
+      sink: {
+        write: async (output) => {
+          await sink.write(output);
+          this.see(output);
+        },
+        announce: async (events) => {
+          await sink.announce?.(events);
+          const { space, history } = this.epoch;
+          for (const event of events) if (event.space === space) history.announce(event, this.now());
+        },
+        close: async () => sink.close?.(),
+      },
+    };
+  }
+
+  watch(run: Running): void {
+    this.run = run;
+    this.flattener = new Flattener(run.feed.settings);
+    if (run.engine.snapshot) this.follow(run.engine.snapshot);
+    this.subscription = run.engine.snapshots.subscribe((snapshot) => this.follow(snapshot));
+  }
+
+  close(): Promise<void> {
+    this.subscription?.unsubscribe();
+    return Promise.resolve();
+  }
+
+  /** What has happened since the frame whose cursor is `after`; for any other text, all that is kept. */
+  frame(after: string | undefined): Frame {
+    const { id, recent, layout, timeline, history } = this.epoch;
+    const snapshot = this.run?.engine.snapshot;
+    const known = readCursor(id, after);
+    const cursor = known ?? BEGINNING;
+    if (this.run) layout.update(recent.points, snapshot?.map, this.run.backend);
+
+    const from = Math.max(cursor.point, recent.points.start);
+    const points = recent.points.slice(from, from + POINTS_PER_FRAME);
+    const end = points.from + points.items.length;
+    const moved = cursor.layout === layout.version ? points : recent.points.slice(0, end);
+    const anomalies = recent.anomalies.slice(cursor.anomaly);
+    const ticks = timeline.after(cursor.second, this.now());
+    const model = snapshot?.version ?? 0;
+    return {
+      cursor: writeCursor(id, {
+        point: end,
+        layout: layout.version,
+        anomaly: recent.anomalies.end,
+        second: ticks.at(-1)?.second ?? cursor.second,
+        model,
+      }),
+      reset: !known,
+      more: end < recent.points.end,
+      status: this.status(snapshot),
+      oldest: recent.points.start,
+      points: { from: points.from, items: points.items.map(({ sighting }) => unpackSighting(sighting)) },
+      positions: { from: moved.from, items: layout.place(moved.items) },
+      anomalies: { from: anomalies.from, items: anomalies.items.map(unpackSighting) },
+      ticks,
+      ...(model !== cursor.model && { clusters: snapshot?.clusters.map(clusterView) }),
+      history: history.changes,
+      names: this.run?.feed.names ?? {},
+    };
+  }
+
+  private see(output: Output): void {
+    const now = this.now();
+    this.source = output.batch.source;
+    this.epoch.timeline.add(output, now);
+    if (this.flattener) this.epoch.recent.add(output, this.flattener, now);
+  }
+
+  private follow(snapshot: Snapshot): void {
+    if (snapshot.space !== this.epoch.space) this.epoch = new Epoch(snapshot.space);
+    const { drift, loss } = snapshot.health;
+    this.epoch.timeline.set({ drift, loss }, this.now());
+    this.epoch.history.compare(snapshot, this.now());
+  }
+
+  private status(snapshot: Snapshot | undefined): Status {
+    const { events = 0, anomalies = 0, deadLetters = 0, records = 0 } = this.run?.summary ?? {};
+    const warm = snapshot?.warming === false;
+    return {
+      source: this.source,
+      events,
+      anomalies,
+      deadLetters,
+      model: snapshot?.version ?? 0,
+      frozen: this.run?.feed.frozen ?? false,
+      warmUp: warm
+        ? null
+        : { events: snapshot?.events ?? Math.min(records, WARM_EVENTS), needed: WARM_EVENTS },
+      recall: snapshot?.health.recall ?? null,
+      projection: snapshot?.map ? 'head' : 'axes',
+    };
+  }
+}
+
+function clusterView({ cluster, size, share, fields, examples }: ClusterSummary): ClusterView {
+  const previews = examples.map((example) => preview(Object.keys(example), Object.values(example)));
+  return { cluster, size, share, fields, examples: previews };
+}
