@@ -1,5 +1,11 @@
 import { z } from 'zod';
 
+// A secret read from a file often ends in a line break, which no header can carry.
+const token = z
+  .string()
+  .trim()
+  .regex(/^[!-~]+$/, 'use printable ASCII with no spaces');
+
 export const serverSettings = {
   port: z
     .int()
@@ -12,13 +18,12 @@ export const serverSettings = {
     .min(1)
     .default('127.0.0.1')
     .describe('the address to listen on; any but loopback needs a token'),
-  token: z
-    .string()
+  token: token
     .min(16, 'use at least 16 characters')
     .optional()
     .describe('the bearer token of the page and the API'),
   allowedHosts: z
-    .array(z.string().min(1))
+    .array(z.string().regex(/^[\w.-]+(:\d+)?$/, 'give host names, with no scheme, path or wildcard'))
     .optional()
     .describe('further host names by which the server may be reached'),
 };
@@ -31,7 +36,7 @@ export const feastSettings = z.strictObject({
   url: z.string().optional().describe("a Feast feature server, to push each key's newest embedding to"),
   pushSource: z.string().min(1).default('driftmap').describe("the name of Feast's push source"),
   entity: z.string().min(1).default('key').describe("the column that gets the record's key"),
-  token: z.string().optional().describe('a bearer token for the feature server'),
+  token: token.optional().describe('a bearer token for the feature server'),
 });
 
 export type FeastSettings = z.output<typeof feastSettings>;

@@ -1,0 +1,90 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { z } from 'zod';
+import { nearestRows } from '../../../models/kernels.js';
+import { type Matrix, zeros } from '../../../models/matrix.js';
+import type { Backend } from '../../../models/network/backend.js';
+import { exampleOf } from '../../clusters/profile.js';
+import type { Observation } from '../../features/observation.js';
+import { toInputs, toTable } from '../../features/transform.js';
+import type { Running } from '../../pipeline/service.js';
+import { score } from '../../scorer/score.js';
+import type { Snapshot } from '../../scorer/snapshot.js';
+import { unpackLearner } from '../../state/learner-state.js';
+import { Refusal } from '../refusal.js';
+import { scoreEvents } from './score-events.js';
+import type { neighboursResponse } from './shapes.js';
+
+interface Embedded {
+  points: Observation[];
+  embeddings: Matrix;
+}
+
+/** The stream shares this thread, and gets a turn after so many remembered events. */
+const CHUNK = 512;
+
+/** Exact search among the events of the learner's last checkpoint. It costs nothing until it is asked. */
+export class Neighbours {
+  private memory: { packed: Uint8Array; points: Observation[] } | undefined;
+  private cached: { snapshot: Snapshot; embedded: Promise<Embedded> } | undefined;
+
+  async find(
+    run: Running,
+    snapshot: Snapshot,
+    event: unknown,
+    k: number,
+  ): Promise<z.output<typeof neighboursResponse>> {
+    const { results, scores } = scoreEvents(run, snapshot, [event]);
+    const [result] = results;
+    if ('error' in result) throw new Refusal(result.error.code, result.error.message);
+    const { points, embeddings } = await this.embedded(run, snapshot);
+    if (points.length === 0) return { ...result, neighbours: [] };
+
+    const { indices, distances } = nearestRows(scores!.embeddings, embeddings, Math.min(k, points.length));
+    const nearest = Array.from(indices, (index) => points[index]);
+    // The checkpoint's own ids may be older or newer than the snapshot's.
+    const { clusters } = score(snapshot, nearest, run.backend);
+    const neighbours = nearest.map((point, i) => ({
+      event: exampleOf(point),
+      cluster: clusters[i],
+      distance: Math.round(Math.sqrt(distances[i]) * 1e4) / 1e4,
+    }));
+    return { ...result, neighbours };
+  }
+
+  private async embedded({ feed, backend }: Running, snapshot: Snapshot): Promise<Embedded> {
+    const packed = await feed.savedLearner();
+    if (!packed) throw new Refusal('no_model', 'the learner has stored no events yet');
+    if (this.memory?.packed !== packed) {
+      this.memory = { packed, points: unpackLearner(packed).memory };
+      this.cached = undefined;
+    }
+    if (this.cached?.snapshot !== snapshot)
+      this.cached = { snapshot, embedded: embed(this.memory.points, snapshot, backend) };
+    return this.cached.embedded;
+  }
+}
+
+/** Leaves out the events that this snapshot cannot read. */
+async function embed(
+  memory: Observation[],
+  { transform, network }: Snapshot,
+  backend: Backend,
+): Promise<Embedded> {
+  const { width, data } = zeros(memory.length, network.sizes[network.sizes.length - 1]);
+  const points: Observation[] = [];
+  for (let start = 0; start < memory.length; start += CHUNK) {
+    const chunk = memory.slice(start, start + CHUNK);
+    const table = toTable(transform, chunk);
+    const rows = backend.forward(network, toInputs(transform, table)).data;
+    chunk.forEach((point, row) => {
+      if (table.faults.has(row)) return;
+      data.set(rows.subarray(row * width, (row + 1) * width), points.length * width);
+      points.push(point);
+    });
+    await nextTurn();
+  }
+  return {
+    points,
+    embeddings: { rows: points.length, width, data: data.subarray(0, points.length * width) },
+  };
+}

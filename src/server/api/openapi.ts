@@ -1,0 +1,158 @@
+import { z } from 'zod';
+import { type RefusalCode, STATUS_OF } from '../refusal.js';
+import { recordShape } from './output-shapes.js';
+import * as shapes from './shapes.js';
+
+const COMPONENTS = {
+  Record: recordShape,
+  Cluster: shapes.clusterShape,
+  Error: shapes.errorResponse,
+  ScoreRequest: shapes.scoreRequest,
+  ScoreResponse: shapes.scoreResponse,
+  NeighboursRequest: shapes.neighboursRequest,
+  NeighboursResponse: shapes.neighboursResponse,
+  ClustersResponse: shapes.clustersResponse,
+  NameRequest: shapes.nameRequest,
+  NameResponse: shapes.nameResponse,
+  Status: shapes.statusResponse,
+};
+type Component = keyof typeof COMPONENTS;
+
+interface Operation {
+  id: string;
+  summary: string;
+  takes?: Component;
+  /** A component, or a response's whole `content`. */
+  gives: Component | object;
+  refusals?: RefusalCode[];
+  /** It needs no token, and may be reached by any name. */
+  probe?: boolean;
+}
+
+const PRIVATE: RefusalCode[] = ['unauthorized', 'foreign_host'];
+const BODY: RefusalCode[] = ['invalid_json', 'invalid_request', 'too_large', 'unsupported_media_type'];
+const NAMING: RefusalCode[] = ['unknown_cluster', 'frozen', 'starting', 'stopping', 'unavailable'];
+
+const uri = (name: string): string => `#/components/schemas/${name}`;
+const json = (name: Component): object => ({ 'application/json': { schema: { $ref: uri(name) } } });
+
+function operation({ id, summary, takes, gives, refusals = [], probe }: Operation): object {
+  const codes: RefusalCode[] = [
+    ...(takes ? BODY : []),
+    ...(probe ? [] : PRIVATE),
+    'foreign_origin',
+    ...refusals,
+  ];
+  const responses: Record<string, object> = {
+    200: { description: 'Success.', content: typeof gives === 'string' ? json(gives) : gives },
+    default: { description: 'Any other error.', content: json('Error') },
+  };
+  for (const status of new Set(codes.map((code) => STATUS_OF[code]))) {
+    const own = codes.filter((code) => STATUS_OF[code] === status);
+    responses[status] = { description: `Codes: ${own.join(', ')}.`, content: json('Error') };
+  }
+  return {
+    operationId: id,
+    summary,
+    ...(probe && { security: [] }),
+    ...(takes && { requestBody: { required: true, content: json(takes) } }),
+    responses,
+  };
+}
+
+function components(): object {
+  const registry = z.registry<{ id: string }>();
+  for (const [id, shape] of Object.entries(COMPONENTS)) registry.add(shape, { id });
+  const { schemas } = z.toJSONSchema(registry, { io: 'input', uri });
+  for (const schema of Object.values(schemas)) {
+    delete schema.$id;
+    delete schema.$schema;
+  }
+  return schemas;
+}
+
+/** The description of the public routes, from the same shapes that check their requests. */
+export function openApiDocument(): object {
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'driftmap',
+      version: '1',
+      description: `A body is JSON of at most ${shapes.API_LIMITS.bodyBytes} bytes. Later releases may add fields to responses.`,
+    },
+    // A server on loopback may run without a token.
+    security: [{ token: [] }, {}],
+    paths: {
+      '/v1/score': {
+        post: operation({
+          id: 'score',
+          summary: 'Score events without learning from them',
+          takes: 'ScoreRequest',
+          gives: 'ScoreResponse',
+          refusals: ['starting', 'no_model'],
+        }),
+      },
+      '/v1/neighbours': {
+        post: operation({
+          id: 'findNeighbours',
+          summary: "Find an event's nearest remembered events",
+          takes: 'NeighboursRequest',
+          gives: 'NeighboursResponse',
+          refusals: ['invalid_event', 'starting', 'no_model', 'unavailable'],
+        }),
+      },
+      '/v1/clusters': {
+        get: operation({
+          id: 'listClusters',
+          summary: 'List the clusters',
+          gives: 'ClustersResponse',
+          refusals: ['starting'],
+        }),
+      },
+      '/v1/clusters/{id}/name': {
+        parameters: [{ name: 'id', in: 'path', required: true, schema: { type: 'integer', minimum: 0 } }],
+        put: operation({
+          id: 'nameCluster',
+          summary: 'Name a cluster',
+          takes: 'NameRequest',
+          gives: 'NameResponse',
+          refusals: NAMING,
+        }),
+        delete: operation({
+          id: 'unnameCluster',
+          summary: "Remove a cluster's name",
+          gives: 'NameResponse',
+          refusals: NAMING,
+        }),
+      },
+      '/healthz': {
+        get: operation({ id: 'health', summary: 'The process answers', gives: 'Status', probe: true }),
+      },
+      '/readyz': {
+        get: operation({
+          id: 'readiness',
+          summary: 'The run has started, and is not stopping',
+          gives: 'Status',
+          refusals: ['starting', 'stopping'],
+          probe: true,
+        }),
+      },
+      '/metrics': {
+        get: operation({
+          id: 'metrics',
+          summary: 'Metrics for Prometheus',
+          gives: { 'text/plain': { schema: { type: 'string' } } },
+          probe: true,
+        }),
+      },
+      '/openapi.json': {
+        get: operation({
+          id: 'openApi',
+          summary: 'This document',
+          gives: { 'application/json': { schema: { type: 'object' } } },
+        }),
+      },
+    },
+    components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } }, schemas: components() },
+  };
+}

@@ -1,0 +1,78 @@
+// The published shapes of what a run emits. None is strict, since later releases may add fields.
+import { z } from 'zod';
+import type { ClusterEvent, DeadLetter, DriftRecord } from '../../pipeline/records.js';
+
+const cell = z.union([z.number(), z.string(), z.boolean(), z.null()]);
+const fraction = z.number().min(0).max(1);
+const count = z.int().min(0);
+
+const origin = {
+  key: z.string().nullable().describe('The entity: the field named by --key, or else the Kafka key.'),
+  source: z.string().describe("The topic, or the file's path."),
+  partition: count,
+  offset: count.describe("The Kafka offset, or the data row's index from 0."),
+};
+const snapshot = {
+  model: count.describe('The version of the snapshot, from 1; 0 where there is none.'),
+  space: z.string().describe('Embeddings and cluster ids are comparable while this is the same.'),
+};
+
+export const recordShape = z
+  .object({
+    ...origin,
+    timestamp: z.string().nullable().describe('Event time in ISO 8601, UTC.'),
+    embedding: z
+      .array(z.number())
+      .nullable()
+      .describe('Compare by Euclidean distance. Null where there is no model.'),
+    cluster: z.int().min(-1).describe('A durable id that is never reused, or -1 for none.'),
+    confidence: fraction.describe('In the cluster. It is not a probability.'),
+    anomaly_score: z
+      .number()
+      .min(0)
+      .nullable()
+      .describe('A typical event scores about 1. Higher is stranger.'),
+    anomaly: z.boolean().describe("Whether the score passed the snapshot's threshold."),
+    reasons: z
+      .array(
+        z.object({
+          field: z.string(),
+          value: cell,
+          expected: cell.describe('What the most similar normal events hold in this field.'),
+          share: fraction.describe("The field's part of the distance from them."),
+        }),
+      )
+      .describe('On an anomaly, the fields most to blame. Otherwise empty.'),
+    ...snapshot,
+    warming: z.boolean().describe('True while the model rests on too few events.'),
+  })
+  .describe('What driftmap emits for each accepted event.') satisfies z.ZodType<DriftRecord>;
+
+export const clusterEventShape = z
+  .object({
+    type: z.enum(['born', 'split', 'merged', 'retired']),
+    cluster: count.describe('The id that begins (born, split) or ends (merged, retired).'),
+    from: count.optional().describe('On split: the cluster that it left.'),
+    into: count.optional().describe('On merged: the cluster that took its events.'),
+    size: z
+      .number()
+      .min(0)
+      .describe('The estimated count of its events in the stretch that the memory covers.'),
+    share: fraction.describe('Its part of that stretch.'),
+    examples: z.array(z.record(z.string(), z.unknown())).describe('Typical events, flattened.'),
+    fields: z
+      .array(z.object({ field: z.string(), value: cell, elsewhere: cell }))
+      .describe('What sets it apart: typical values inside and outside it.'),
+    ...snapshot,
+  })
+  .describe('A change in the set of clusters.') satisfies z.ZodType<ClusterEvent>;
+
+export const deadLetterShape = z
+  .object({
+    ...origin,
+    reason: z.string().describe('One line for people. Its wording may change.'),
+    bytes: z.string().meta({ contentEncoding: 'base64', description: 'The event as it arrived.' }),
+    text: z.string().optional().describe('The same, where it is valid UTF-8.'),
+    truncated: z.boolean().describe('True where only the start of an oversized event is kept.'),
+  })
+  .describe('An event that could not be scored.') satisfies z.ZodType<Omit<DeadLetter, 'bytes'>>;

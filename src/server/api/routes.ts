@@ -1,0 +1,59 @@
+import type { HttpBindings } from '@hono/node-server';
+import { Hono } from 'hono';
+import { readBody } from '../body.js';
+import type { Lifecycle } from '../lifecycle.js';
+import { listClusters, renameCluster } from './clusters.js';
+import { Neighbours } from './neighbours.js';
+import { openApiDocument } from './openapi.js';
+import { scoreEvents } from './score-events.js';
+import { nameRequest, neighboursRequest, scoreRequest } from './shapes.js';
+
+export type App = Hono<{ Bindings: HttpBindings }>;
+
+export interface MetricsSource {
+  metrics(): Promise<{ type: string; body: string }>;
+}
+
+export const PROBES = ['/healthz', '/readyz', '/metrics'];
+
+/** The public routes. Each is a promise to users, and is described in openapi.ts. */
+export function publicRoutes(lifecycle: Lifecycle, telemetry: MetricsSource): App {
+  const app: App = new Hono();
+  const neighbours = new Neighbours();
+  const document = openApiDocument();
+  const rename = async (id: string, name: string | null): Promise<object> => {
+    const run = await lifecycle.running();
+    // A run that is stopping may already have let go of its state.
+    lifecycle.assertReady();
+    return renameCluster(run, id, name);
+  };
+
+  app.post('/v1/score', async (c) => {
+    const { event, events = [event] } = await readBody(c.env.incoming, scoreRequest);
+    const { run, snapshot } = await lifecycle.modelled();
+    return c.json({ results: scoreEvents(run, snapshot, events).results });
+  });
+  app.post('/v1/neighbours', async (c) => {
+    const { event, k } = await readBody(c.env.incoming, neighboursRequest);
+    const { run, snapshot } = await lifecycle.modelled();
+    return c.json(await neighbours.find(run, snapshot, event, k));
+  });
+  app.get('/v1/clusters', async (c) => c.json(listClusters(await lifecycle.running())));
+  app.put('/v1/clusters/:id/name', async (c) => {
+    const { name } = await readBody(c.env.incoming, nameRequest);
+    return c.json(await rename(c.req.param('id'), name));
+  });
+  app.delete('/v1/clusters/:id/name', async (c) => c.json(await rename(c.req.param('id'), null)));
+
+  app.get('/healthz', (c) => c.json({ status: 'ok' }));
+  app.get('/readyz', (c) => {
+    lifecycle.assertReady();
+    return c.json({ status: 'ok' });
+  });
+  app.get('/metrics', async (c) => {
+    const { type, body } = await telemetry.metrics();
+    return c.body(body, 200, { 'content-type': type });
+  });
+  app.get('/openapi.json', (c) => c.json(document));
+  return app;
+}

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { LIMITS } from '../../limits.js';
+import { clusterEventShape, recordShape } from './output-shapes.js';
+
+export const API_LIMITS = {
+  bodyBytes: LIMITS.eventBytes,
+  events: 1000,
+  neighbours: 100,
+  nameLength: 100,
+} as const;
+
+// Anything passes here, so that a bad event gets an error of its own, as it gets a dead letter in the stream.
+const event = z.unknown().describe('An event as the stream holds it: an object, or an array of numbers.');
+const model = recordShape.pick({ model: true, space: true }).shape;
+
+export const scoreRequest = z
+  .strictObject({ event: event.optional(), events: z.array(event).max(API_LIMITS.events).optional() })
+  .refine((body) => 'event' in body !== 'events' in body, 'give either "event" or "events"')
+  .meta({ oneOf: [{ required: ['event'] }, { required: ['events'] }] });
+
+export const neighboursRequest = z.strictObject({
+  event: event.refine((value) => value !== undefined, 'give an event'),
+  k: z.int().min(1).max(API_LIMITS.neighbours).default(10),
+});
+
+export const nameRequest = z.strictObject({
+  name: z
+    .string()
+    .max(API_LIMITS.nameLength)
+    .regex(/\S/, 'a name cannot be blank; use DELETE to remove one')
+    .refine((name) => !/[\p{Cc}\p{Cs}\u2028\u2029]/u.test(name), 'a name is one line of printable text')
+    .describe('One line of printable text.'),
+});
+
+export const errorResponse = z.object({
+  error: z.object({
+    code: z.string().describe('Stable, for programs. Later releases may add codes.'),
+    message: z.string().describe('One line for people. Its wording may change.'),
+  }),
+});
+
+export const scoreResponse = z.object({
+  results: z
+    .array(z.union([z.object({ record: recordShape }), errorResponse]))
+    .describe('One for each event, in order.'),
+});
+
+export const neighboursResponse = z.object({
+  record: recordShape,
+  neighbours: z
+    .array(
+      z.object({
+        event: z
+          .record(z.string(), z.unknown())
+          .describe('A remembered event, flattened and cut to 64 fields.'),
+        cluster: recordShape.shape.cluster,
+        distance: z.number().min(0).describe('Euclidean, between the two embeddings.'),
+      }),
+    )
+    .describe('Nearest first.'),
+});
+
+export const clusterShape = clusterEventShape
+  .pick({ size: true, share: true, examples: true, fields: true })
+  .extend({ cluster: z.int().min(0).describe('Its durable id.'), name: z.string().nullable() });
+
+export const clustersResponse = z.object({
+  ...model,
+  warming: recordShape.shape.warming,
+  clusters: z.array(clusterShape).describe('By id. Empty before the first model.'),
+});
+
+export const nameResponse = clusterShape.pick({ cluster: true, name: true });
+
+export const statusResponse = z.object({ status: z.literal('ok') });

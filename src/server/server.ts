@@ -1,0 +1,81 @@
+import { getRequestListener } from '@hono/node-server';
+import { Hono } from 'hono';
+import type { Settings } from '../config/settings.js';
+import { DriftmapError, messageOf } from '../errors.js';
+import { inOrder } from '../pipeline/in-order.js';
+import type { Service } from '../pipeline/service.js';
+import type { Logger } from '../telemetry/logger.js';
+import { type App, type MetricsSource, PROBES, publicRoutes } from './api/routes.js';
+import { Guard } from './guard.js';
+import { Lifecycle } from './lifecycle.js';
+import { listen } from './listen.js';
+import { type Asset, loadAssets } from './live/assets.js';
+import { LiveView } from './live/live-view.js';
+import { pageRoutes } from './page-routes.js';
+import { Refusal } from './refusal.js';
+
+/** Serves the API and the live page. It listens at once, so that probes are answered while a model loads. */
+export async function openServer(
+  settings: Pick<Settings, 'port' | 'host' | 'token' | 'allowedHosts'>,
+  telemetry: MetricsSource,
+  logger: Logger,
+  signal: AbortSignal,
+): Promise<Service> {
+  const guard = new Guard(settings);
+  const lifecycle = new Lifecycle(signal);
+  const view = new LiveView();
+  // The API and the probes can do without the page.
+  const assets = await loadAssets().catch((error: unknown) => {
+    logger.warn(messageOf(error));
+    return new Map<string, Asset>();
+  });
+  const app: App = new Hono();
+  app.use(async (c, next) => {
+    const { path } = c.req;
+    guard.check(
+      PROBES.includes(path) ? 'probe' : assets.has(path) ? 'static' : 'private',
+      c.env.incoming.headers,
+    );
+    await next();
+  });
+  app.route('/', publicRoutes(lifecycle, telemetry));
+  app.route('/', pageRoutes(view, assets));
+  refuseTheRest(app);
+  app.onError((error, c) => {
+    if (error instanceof Refusal) return error.response;
+    logger.warn(`${c.req.method} ${c.req.path} failed: ${messageOf(error)}`);
+    return error instanceof DriftmapError
+      ? new Refusal('unavailable', error.message).response
+      : new Refusal('internal', "the request failed; the server's log says why").response;
+  });
+
+  const handle = getRequestListener(app.fetch, {
+    // For the probes of load balancers, which may speak HTTP/1.0 and send no Host.
+    hostname: 'localhost',
+    overrideGlobalObjects: false,
+    errorHandler: () =>
+      new Refusal('invalid_request', 'the address or the Host header is malformed').response,
+  });
+  const listener = await listen(settings.host, settings.port ?? 0, (request, response) => {
+    response.setHeader('x-content-type-options', 'nosniff').setHeader('cache-control', 'no-store');
+    void handle(request, response);
+  });
+  logger.info(`the live page and the API are at ${listener.url}`);
+  return {
+    wrap: (ports) => lifecycle.wrap(view.wrap(ports)),
+    watch(run) {
+      view.watch(run);
+      lifecycle.watch(run);
+    },
+    close: () => inOrder([() => listener.close(), () => view.close()]),
+  };
+}
+
+function refuseTheRest(app: App): void {
+  const routes = app.routes.filter(({ method }) => method !== 'ALL');
+  for (const path of new Set(routes.map((route) => route.path))) {
+    const allow = routes.flatMap((route) => (route.path === path ? [route.method] : [])).join(', ');
+    app.all(path, () => new Refusal('method_not_allowed', `this route takes ${allow}`, { allow }).response);
+  }
+  app.notFound(() => new Refusal('not_found', 'there is no such route; /openapi.json lists them').response);
+}
