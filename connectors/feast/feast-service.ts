@@ -1,0 +1,48 @@
+import type { FeastSettings } from '#src/config/service-settings.js';
+import { DriftmapError } from '#src/errors.js';
+import type { Service } from '#src/pipeline/service.js';
+import type { Logger } from '#src/telemetry/logger.js';
+import { PushClient } from './push-client.js';
+import { Pusher, TIMING, type Timing } from './pusher.js';
+import { FEATURES, RowPicker, TIME_COLUMN, toColumns } from './rows.js';
+
+const ROWS_PER_PUSH = 1000;
+
+/** Pushes each key's newest embedding to Feast. Nothing is buffered: a write lasts until Feast has its rows. */
+// eslint-disable-next-line @typescript-eslint/require-await -- A bad setting must reject, as it does for every service.
+export async function openFeast(
+  { url = '', pushSource, entity, token }: FeastSettings,
+  logger: Logger,
+  signal: AbortSignal,
+  timing: Timing = TIMING,
+): Promise<Service> {
+  if ([...FEATURES, TIME_COLUMN].includes(entity))
+    throw new DriftmapError(
+      'config',
+      `--feast-entity cannot be "${entity}", which is another column of the push`,
+    );
+  const pusher = new Pusher(new PushClient(url, token), logger, signal, timing);
+  const picker = new RowPicker(logger);
+  return {
+    wrap: ({ source, sink }) => ({
+      source,
+      sink: {
+        async write(output) {
+          // The push comes first, so that a failed one leaves nothing of its batch written or committed.
+          const rows = picker.pick(output.records);
+          for (let start = 0; start < rows.length; start += ROWS_PER_PUSH) {
+            const df = toColumns(rows.slice(start, start + ROWS_PER_PUSH), entity, new Date());
+            await pusher.push(
+              JSON.stringify({ push_source_name: pushSource, df, to: 'online' }),
+              source.live,
+            );
+          }
+          await sink.write(output);
+        },
+        announce: sink.announce?.bind(sink),
+        close: sink.close?.bind(sink),
+      },
+    }),
+    close: () => Promise.resolve(pusher.close()),
+  };
+}
