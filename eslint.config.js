@@ -11,13 +11,15 @@ export default typescript.config(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.ts', '**/*.tsx'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  // The page's tests hand functions to the browser.
+  { files: ['web/**', 'test/page/**'], languageOptions: { globals: globals.browser } },
   { files: ['models/**'], rules: forbid('src|connectors', 'models/ is mathematics alone.') },
   {
     files: ['src/**'],

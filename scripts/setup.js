@@ -32,13 +32,18 @@ function install() {
 }
 
 function compile() {
-  const sources = ['src', 'models', 'connectors'].flatMap((folder) =>
+  const sources = ['src', 'models', 'connectors', 'web'].flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true }).map((name) => join(root, folder, name)),
   );
   const built = existsSync(compiled) ? statSync(compiled).mtimeMs : 0;
-  if ([join(root, 'tsconfig.json'), ...sources].every((source) => statSync(source).mtimeMs < built)) return;
+  // The page holds copies of its dependencies, so it is also out of date once they change.
+  const recipes = ['tsconfig.json', 'package-lock.json', 'scripts/build-page.js'].map((name) =>
+    join(root, name),
+  );
+  if ([...recipes, ...sources].every((source) => statSync(source).mtimeMs < built)) return;
   console.error('Compiling...');
   execute(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')]);
+  execute(process.execPath, [join(root, 'scripts/build-page.js')]);
   chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
   writeFileSync(compiled, '');
 }

@@ -1,15 +1,44 @@
 import { MemorySink } from '../../connectors/memory/memory-sink.js';
 import { MemorySource } from '../../connectors/memory/memory-source.js';
 import { groupBy } from '../../models/statistics.js';
+import { EVENTS_PER_SECOND, PacedSource } from '../demo/paced-source.js';
 import { STORY, STORY_EVENTS, telemetry } from '../demo/telemetry.js';
 import { drive } from '../pipeline/drive.js';
 import { LocalFeed } from '../pipeline/local-feed.js';
 import type { ClusterEvent, DriftRecord } from '../pipeline/records.js';
 import type { Context } from './command.js';
+import { withServices } from './services.js';
 import { formatTable } from './table.js';
 import { count } from './terminal.js';
 
-export async function demoCommand({ settings, terminal, logger, signal }: Context): Promise<void> {
+const ROLES = { key: 'host', time: 'time', label: 'regime' };
+
+export function demoCommand(context: Context): Promise<void> {
+  return context.settings.port === undefined ? reportDemo(context) : serveDemo(context);
+}
+
+async function serveDemo(context: Context): Promise<void> {
+  const { settings, logger, signal } = context;
+  const seconds = (events: number): string => `${Math.round(events / EVENTS_PER_SECOND)} s`;
+  print(
+    `A SYNTHETIC stream of service telemetry: ${EVENTS_PER_SECOND} made-up requests a second, seed ${settings.seed}.\n`,
+  );
+  print(formatTable([['AFTER', 'WHAT HAPPENS'], ...STORY.map(({ at, what }) => [seconds(at), what])]));
+  print(`The failure comes back every ${seconds(STORY_EVENTS)}. Open the address below; Ctrl-C stops it.\n`);
+  await withServices(context, (services) =>
+    drive({
+      source: new PacedSource(settings.seed),
+      // The page keeps what it shows, and nothing else is kept.
+      sink: { write: () => Promise.resolve() },
+      feed: LocalFeed.open({ ...settings, ...ROLES }, logger),
+      services,
+      logger,
+      signal,
+    }),
+  );
+}
+
+async function reportDemo({ settings, terminal, logger, signal }: Context): Promise<void> {
   print(
     `A SYNTHETIC stream of service telemetry: ${count(STORY_EVENTS)} made-up requests, seed ${settings.seed}.\n`,
   );
@@ -20,7 +49,7 @@ export async function demoCommand({ settings, terminal, logger, signal }: Contex
   await drive({
     source: new MemorySource(requests),
     sink,
-    feed: LocalFeed.open({ ...settings, key: 'host', time: 'time', label: 'regime' }, logger),
+    feed: LocalFeed.open({ ...settings, ...ROLES }, logger),
     logger,
     signal,
     watch: ({ summary }) =>

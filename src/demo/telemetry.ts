@@ -66,7 +66,7 @@ const REGIMES: Regime[] = [
 const START = Date.UTC(2025, 0, 6, 9);
 
 /** A synthetic stream of service telemetry. The same seed gives the same stream. */
-export function* telemetry(seed: number, events = STORY_EVENTS): Generator<Request> {
+export function* telemetry(seed: number, events = STORY_EVENTS): Generator<Request, void> {
   const random = Random.seeded(seed, 3);
   for (let at = 0; at < events; at++) {
     let draw = random.uniform() * REGIMES.reduce((total, regime) => total + regime.weight(at), 0);

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Subscription } from 'rxjs';
 import { Flattener } from '../../features/flattener.js';
 import { WARM_EVENTS } from '../../learner/schedule.js';
-import type { Output } from '../../pipeline/ports.js';
+import type { Output, Source } from '../../pipeline/ports.js';
 import type { Ports, Running, Service } from '../../pipeline/service.js';
 import type { ClusterSummary, Snapshot } from '../../scorer/snapshot.js';
 import { BEGINNING, readCursor, writeCursor } from './cursor.js';
@@ -35,12 +35,15 @@ export class LiveView implements Service {
   private run: Running | undefined;
   private flattener: Flattener | undefined;
   private subscription: Subscription | undefined;
-  private source: string | null = null;
+  private source: Source | undefined;
+  private sourceName: string | null = null;
+  private lagSecond = 0;
 
   /** `now` gives milliseconds since 1970. */
   constructor(private readonly now: () => number = Date.now) {}
 
   wrap({ source, sink }: Ports): Ports {
+    this.source = source;
     return {
       source,
       sink: {
@@ -83,6 +86,8 @@ export class LiveView implements Service {
     const end = points.from + points.items.length;
     const moved = cursor.layout === layout.version ? points : recent.points.slice(0, end);
     const anomalies = recent.anomalies.slice(cursor.anomaly);
+    // A stalled sink writes nothing, and that is when the lag matters most.
+    this.noteLag(this.now());
     const ticks = timeline.after(cursor.second, this.now());
     const model = snapshot?.version ?? 0;
     return {
@@ -109,9 +114,17 @@ export class LiveView implements Service {
 
   private see(output: Output): void {
     const now = this.now();
-    this.source = output.batch.source;
+    this.sourceName = output.batch.source;
+    this.noteLag(now);
     this.epoch.timeline.add(output, now);
     if (this.flattener) this.epoch.recent.add(output, this.flattener, now);
+  }
+
+  private noteLag(now: number): void {
+    const second = Math.floor(now / 1000);
+    if (second === this.lagSecond || !this.source?.lags) return;
+    this.lagSecond = second;
+    this.epoch.timeline.set({ lag: this.source.lags().reduce((sum, { lag }) => sum + lag, 0) }, now);
   }
 
   private follow(snapshot: Snapshot): void {
@@ -125,7 +138,7 @@ export class LiveView implements Service {
     const { events = 0, anomalies = 0, deadLetters = 0, records = 0 } = this.run?.summary ?? {};
     const warm = snapshot?.warming === false;
     return {
-      source: this.source,
+      source: this.sourceName,
       events,
       anomalies,
       deadLetters,

@@ -1,13 +1,9 @@
-import type { Batch, Output } from '../../pipeline/ports.js';
+import type { Output } from '../../pipeline/ports.js';
 import { KEPT, type Tick } from './frame.js';
-
-/** A partition that is silent for this long while others flow has caught up, or gone to another replica. */
-const LAG_SECONDS = 60;
 
 /** Exact counts for each of the last seconds. */
 export class Timeline {
   private readonly ticks: Tick[] = [];
-  private readonly lags = new Map<string, { lag: number; second: number }>();
   private gauges: Pick<Tick, 'lag' | 'drift' | 'loss'> = { lag: null, drift: null, loss: null };
 
   add({ batch, records }: Output, now: number): void {
@@ -17,7 +13,6 @@ export class Timeline {
       tick.clusters[cluster] = (tick.clusters[cluster] ?? 0) + 1;
       if (anomaly) tick.anomalies++;
     }
-    this.noteLag(batch, tick.second, now);
   }
 
   /** The values hold until they are set again. */
@@ -30,17 +25,6 @@ export class Timeline {
   after(second: number, now: number): Tick[] {
     const open = this.advance(now);
     return this.ticks.filter((tick) => tick.second > second && tick !== open);
-  }
-
-  private noteLag({ source, partition, lag }: Batch, second: number, now: number): void {
-    if (lag === undefined) return;
-    this.lags.set(`${partition} ${source}`, { lag, second });
-    let total = 0;
-    for (const [name, known] of this.lags) {
-      if (second - known.second > LAG_SECONDS) this.lags.delete(name);
-      else total += known.lag;
-    }
-    this.set({ lag: total }, now);
   }
 
   /** Returns the current second, having filled in the silent ones before it. */

@@ -1,0 +1,98 @@
+import type { MapPoint } from '../feed/stream.js';
+import type { Scene } from './scene.js';
+
+/** From the map's plane to CSS pixels: `left + scale * x`, `top + scale * y`. */
+export interface Viewport {
+  width: number;
+  height: number;
+  scale: number;
+  left: number;
+  top: number;
+  /** How far the user has zoomed in. */
+  zoom: number;
+}
+
+/** Squares are drawn several times faster than discs, and look the same while they are this small. */
+const SQUARE_RADIUS = 1.3;
+/** With more points than this in view, they stay squares at any zoom. */
+const MAX_DISCS = 6000;
+const LABEL = { height: 20, padding: 8, characters: 24 };
+
+export function paint(context: CanvasRenderingContext2D, scene: Scene, view: Viewport): void {
+  const { width, height, scale, left, top, zoom } = view;
+  const style = getComputedStyle(context.canvas);
+  const inView = ({ x, y }: MapPoint): boolean =>
+    Math.abs(left + scale * x - width / 2) < width / 2 + 8 &&
+    Math.abs(top + scale * y - height / 2) < height / 2 + 8;
+  const visible = scene.layers.map(({ points }) => points.filter(inView));
+  const count = visible.reduce((sum, points) => sum + points.length, 0);
+  const natural = Math.max(1, Math.min(4, (120 / Math.sqrt(scene.points.length)) * zoom ** 0.4));
+  const radius = count > MAX_DISCS ? Math.min(natural, SQUARE_RADIUS) : natural;
+
+  context.clearRect(0, 0, width, height);
+  scene.layers.forEach(({ colour, dimmed }, layer) => {
+    context.fillStyle = colour;
+    context.globalAlpha = dimmed ? 0.05 : 0.55;
+    for (const point of visible[layer]) {
+      const x = left + scale * point.x;
+      const y = top + scale * point.y;
+      if (radius <= SQUARE_RADIUS) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      else {
+        context.beginPath();
+        context.arc(x, y, radius, 0, 2 * Math.PI);
+        context.fill();
+      }
+    }
+  });
+  context.globalAlpha = 0.85;
+  context.strokeStyle = style.getPropertyValue('--alarm');
+  ring(context, scene.anomalies.filter(inView), view, radius + 2.5);
+  context.globalAlpha = 1;
+  label(context, scene, view, style);
+}
+
+/** A burst puts thousands of anomalies on one spot, where one ring says as much. */
+function ring(context: CanvasRenderingContext2D, points: MapPoint[], view: Viewport, radius: number): void {
+  const taken = new Set<number>();
+  context.lineWidth = 1.25;
+  for (const point of points) {
+    const [x, y] = [view.left + view.scale * point.x, view.top + view.scale * point.y];
+    const cell = Math.round(x / radius) * 4096 + Math.round(y / radius);
+    if (taken.has(cell)) continue;
+    taken.add(cell);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.stroke();
+  }
+}
+
+/** Larger clusters come first, and a label that would cover another is left out. */
+function label(
+  context: CanvasRenderingContext2D,
+  scene: Scene,
+  view: Viewport,
+  style: CSSStyleDeclaration,
+): void {
+  const placed: { x: number; y: number; width: number }[] = [];
+  context.font = `600 11px ${style.fontFamily}`;
+  context.textAlign = 'center';
+  context.textBaseline = 'middle';
+  for (const { text: whole, colour, ...centre } of scene.labels) {
+    const text = whole.length > LABEL.characters ? `${whole.slice(0, LABEL.characters - 1)}…` : whole;
+    const [x, y] = [view.left + view.scale * centre.x, view.top + view.scale * centre.y];
+    const width = context.measureText(text).width + 2 * LABEL.padding;
+    const covers = placed.some(
+      (other) => Math.abs(other.x - x) < (other.width + width) / 2 && Math.abs(other.y - y) < LABEL.height,
+    );
+    if (covers) continue;
+    placed.push({ x, y, width });
+    context.beginPath();
+    context.roundRect(x - width / 2, y - LABEL.height / 2, width, LABEL.height, LABEL.height / 2);
+    context.fillStyle = style.getPropertyValue('--veil');
+    context.fill();
+    context.strokeStyle = colour;
+    context.stroke();
+    context.fillStyle = style.color;
+    context.fillText(text, x, y + 0.5);
+  }
+}

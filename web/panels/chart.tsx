@@ -1,0 +1,20 @@
+import { plot, type PlotOptions } from '@observablehq/plot';
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+
+/** A Plot that fills its box. It is drawn again when the box or `options` changes. */
+export function Chart({ options }: { options: PlotOptions }): JSX.Element {
+  const box = useRef<HTMLDivElement>(null);
+  const [size, setSize] = useState<{ width: number; height: number }>();
+  useEffect(() => {
+    const observer = new ResizeObserver(([{ contentRect }]) =>
+      setSize({ width: contentRect.width, height: contentRect.height }),
+    );
+    observer.observe(box.current!);
+    return () => observer.disconnect();
+  }, []);
+  useEffect(() => {
+    if (size?.width) box.current!.replaceChildren(plot({ ...options, ...size }));
+  }, [options, size]);
+  return <div class="chart" ref={box} />;
+}

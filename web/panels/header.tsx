@@ -1,0 +1,38 @@
+import type { JSX } from 'preact';
+import type { Status } from '../../src/server/live/frame.js';
+import type { Link } from '../feed/connection.js';
+
+const LINKS: Record<Link, string> = {
+  connecting: 'Connecting',
+  live: 'Live',
+  paused: 'Paused',
+  lost: 'Offline',
+  locked: 'Locked',
+  refused: 'Locked',
+};
+
+interface Props {
+  link: Link;
+  status: Status | undefined;
+  onPause: () => void;
+}
+
+export function Header({ link, status, onPause }: Props): JSX.Element {
+  return (
+    <header class="top">
+      <h1>
+        <img src="icon.svg" alt="" width="24" height="24" />
+        driftmap
+      </h1>
+      <span class="source">{status?.source}</span>
+      <span class={`link ${link}`} role="status">
+        {LINKS[link]}
+      </span>
+      {(link === 'live' || link === 'paused') && (
+        <button class="control" onClick={onPause}>
+          {link === 'paused' ? 'Resume' : 'Pause'}
+        </button>
+      )}
+    </header>
+  );
+}
