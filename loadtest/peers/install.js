@@ -1,12 +1,14 @@
 // Installs the peers under .cache/, on first use and whenever their pinned versions change.
 import { execFile } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 const REQUIREMENTS = fileURLToPath(new URL('requirements.txt', import.meta.url));
+const NUMERIC_REQUIREMENTS = fileURLToPath(new URL('requirements-numeric.txt', import.meta.url));
+const NODE_PEERS = fileURLToPath(new URL('node-peers.json', import.meta.url));
 const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
 const HOME = fileURLToPath(new URL('../../.cache/peers', import.meta.url));
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
@@ -29,6 +31,28 @@ export async function installPython() {
     await execute(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '-r', REQUIREMENTS]);
   });
   return python;
+}
+
+/** The same for PyTorch and umap-learn, which are too large to ask of those who measure only quality. */
+export async function installNumericPython() {
+  const folder = join(HOME, 'speed-venv');
+  const python = join(folder, 'bin/python');
+  await installOnce(NUMERIC_REQUIREMENTS, folder, 'numeric Python', async () => {
+    await execute('python3', ['-m', 'venv', folder]);
+    await execute(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '-r', NUMERIC_REQUIREMENTS]);
+  });
+  return python;
+}
+
+/** The folder whose node_modules holds the packages of node-peers.json. */
+export async function installNodePeers() {
+  const folder = join(HOME, 'node');
+  await installOnce(NODE_PEERS, folder, 'Node', async () => {
+    await mkdir(folder, { recursive: true });
+    await copyFile(NODE_PEERS, join(folder, 'package.json'));
+    await execute('npm', ['install', '--prefix', folder, '--ignore-scripts', '--no-audit', '--no-fund']);
+  });
+  return folder;
 }
 
 /** The class path of the jars that pom.xml names. */

@@ -1,0 +1,60 @@
+// File to file, beside a bare script that only decodes and prints.
+import { createReadStream } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { finished } from 'node:stream/promises';
+import { eventsFile, FIELDS, VECTOR_WIDTH, vectorsFile } from '../generator.js';
+import { expectLines } from '../line-count.js';
+import { startDriftmap, startFloor } from '../program.js';
+import { atMost, count, megabytes, perSecond, seconds } from '../table.js';
+
+const EVENTS = 1_000_000;
+const VECTORS = 50_000;
+
+async function timeOnFile(run, input, events, start) {
+  // Read once beforehand, so that each side finds the file in the page cache.
+  await finished(createReadStream(input, { highWaterMark: 1 << 22 }).resume());
+  const output = run.scratch('records.jsonl');
+  const result = await start(output).finished;
+  await expectLines(createReadStream(output), events);
+  await rm(output);
+  return { ...result, input, events, rate: events / result.seconds };
+}
+
+function timeDriftmap(run, input, events) {
+  return timeOnFile(run, input, events, (output) => startDriftmap('--input', input, '--output', output));
+}
+
+function timeFloor(run, floor, { input, events }) {
+  return timeOnFile(run, input, events, (output) => startFloor(floor, input, output));
+}
+
+const describe = (side) => `${seconds(side.seconds)}, ${perSecond(side.rate)}`;
+
+/** driftmap's whole process on the generated file. */
+export async function fileRun(run) {
+  const events = run.scaled(EVENTS, 2000);
+  return timeDriftmap(run, await eventsFile(events), events);
+}
+
+export async function* file(run) {
+  const ours = await run.once(fileRun);
+  const floor = await timeFloor(run, 'json-lines', ours);
+  yield {
+    measure: `File to file, ${count(ours.events)} events of ${FIELDS} fields: time of the whole process`,
+    ours: describe(ours),
+    theirs: `bare Node script: ${describe(floor)}`,
+    ...atMost(ours.seconds / floor.seconds, 2),
+  };
+}
+
+export async function* vectors(run) {
+  const events = run.scaled(VECTORS, 1000);
+  const ours = await timeDriftmap(run, await vectorsFile(events), events);
+  const floor = await timeFloor(run, 'msgpack', ours);
+  yield {
+    measure: `${count(events)} vectors of ${VECTOR_WIDTH} doubles in MessagePack: time of the whole process`,
+    ours: `${describe(ours)}, peak ${megabytes(ours.peakBytes)}`,
+    theirs: `bare Node script: ${describe(floor)}`,
+    ratio: ours.seconds / floor.seconds,
+  };
+}
