@@ -1,8 +1,10 @@
+import { parseArgs } from 'node:util';
 import { type Command, Option } from 'commander';
 import { type Key, KEYS } from '../config/keys.js';
 import { loadSettings } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
-import type { Logger } from '../telemetry/logger.js';
+import { planExports } from '../telemetry/export-plan.js';
+import { type LogFormat, type Logger, silentLogger } from '../telemetry/logger.js';
 import { Terminal } from './terminal.js';
 
 /** What every command is given. */
@@ -24,6 +26,10 @@ const PLACEHOLDERS: Record<Key['kind'], string> = {
 };
 /** Past this many, the choices would drown the help. */
 const LISTED_CHOICES = 6;
+
+/** The process has one standard error. */
+export const terminal = new Terminal();
+terminal.useFormat(formatBeforeSettings());
 
 /** Gives a command the flags of the settings that it takes, and runs `action` with them loaded. */
 export function withSettings<Own>(
@@ -51,14 +57,38 @@ export function withSettings<Own>(
     );
   }
   return command.action(async (own: Own & { config?: string }) => {
-    const terminal = new Terminal();
-    const settings = await loadSettings({ config: own.config, environment: process.env, flags }, terminal);
+    const settings = await loadAndSetFormat(own.config, flags);
     try {
       await action({ settings, terminal, logger: terminal, signal: stopSignal(terminal) }, own);
     } finally {
       terminal.endProgress();
     }
+    if (Object.values(planExports(process.env, silentLogger)).some(Boolean)) exitOnceFlushed();
   });
+}
+
+/** A bad flag or setting must be reported in the format that was asked for, too. */
+function formatBeforeSettings(): LogFormat {
+  const { values } = parseArgs({ options: { 'log-format': { type: 'string' } }, strict: false });
+  return (values['log-format'] ?? process.env.DRIFTMAP_LOG_FORMAT) === 'json' ? 'json' : 'text';
+}
+
+/** Warnings about the settings wait for the format, which is among them. */
+async function loadAndSetFormat(config: string | undefined, flags: Map<string, string>): Promise<Settings> {
+  const warnings: string[] = [];
+  const held: Logger = { ...silentLogger, warn: (message) => void warnings.push(message) };
+  try {
+    const settings = await loadSettings({ config, environment: process.env, flags }, held);
+    terminal.useFormat(settings.logFormat);
+    return settings;
+  } finally {
+    for (const warning of warnings) terminal.warn(warning);
+  }
+}
+
+/** An OTLP exporter's retries cannot be cancelled, and would keep the process alive after all is closed. */
+function exitOnceFlushed(): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit()));
 }
 
 /** The first signal asks for a clean stop. The second finds no handler, and ends the process. */

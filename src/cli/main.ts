@@ -3,8 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { OutputClosed } from '../../connectors/file/file-sink.js';
 import { DriftmapError } from '../errors.js';
-import { printable } from '../telemetry/logger.js';
-import { withSettings } from './command.js';
+import { terminal, withSettings } from './command.js';
 import { demoCommand } from './demo.js';
 import { evalCommand, evalTakes } from './eval.js';
 import { inspectCommand } from './inspect.js';
@@ -35,9 +34,7 @@ const READING = [
 const program = new Command('driftmap')
   .description(description)
   .version(version)
-  .configureOutput({
-    outputError: (text, write) => write(`driftmap: ${printable(text.trim().replaceAll('\n', ' '))}\n`),
-  })
+  .configureOutput({ outputError: (text) => terminal.usageError(text) })
   .exitOverride(({ exitCode }) => process.exit(exitCode && USAGE_EXIT));
 
 function command(name: string, summary: string, examples: string[]): Command {
@@ -61,8 +58,9 @@ withSettings(
   command('demo', 'run on a synthetic stream of service telemetry, and show what was found', [
     '',
     '--seed 7',
+    '--port 8080',
   ]),
-  (setting) => ['seed', 'method', 'backend'].includes(setting),
+  (setting) => ['seed', 'method', 'backend', 'port', 'host', 'token', 'allowedHosts'].includes(setting),
   demoCommand,
 );
 withSettings(
@@ -98,5 +96,5 @@ try {
   if (error instanceof OutputClosed) process.exit(0);
   if (!(error instanceof DriftmapError)) throw error;
   const code = error.code === 'config' ? USAGE_EXIT : 1;
-  process.stderr.write(`driftmap: error: ${printable(error.message)}\n`, () => process.exit(code));
+  terminal.fail(error.message, code, { code: error.code });
 }

@@ -1,4 +1,5 @@
-import { type Logger, standardErrorLogger } from '../telemetry/logger.js';
+import { messageOf } from '../errors.js';
+import { type Level, type LogFields, type LogFormat, type Logger, logLine } from '../telemetry/logger.js';
 
 export interface Progress {
   events: number;
@@ -13,23 +14,47 @@ const REDRAW_MILLISECONDS = 200;
 
 /** Standard error: log lines, with a progress bar under them on a terminal. */
 export class Terminal implements Logger {
-  private readonly lines = standardErrorLogger('info');
+  private format: LogFormat = 'text';
   private timer: NodeJS.Timeout | undefined;
   private drawn = false;
 
+  /** With `json`, what Node itself would print becomes a line of the log too. */
+  useFormat(format: LogFormat): void {
+    if (format === 'json' && this.format !== 'json') {
+      // Under --no-warnings Node has no listener, and the log gets none either.
+      if (process.listenerCount('warning') > 0) {
+        process.removeAllListeners('warning');
+        process.on('warning', ({ name, message }) => this.warn(`${name}: ${message}`));
+      }
+      process.on('uncaughtException', (error: unknown) =>
+        this.fail(messageOf(error), 1, { code: 'internal', stack: (error as Error | undefined)?.stack }),
+      );
+    }
+    this.format = format;
+  }
+
   info(message: string): void {
-    this.erase();
-    this.lines.info(message);
+    this.write('info', message);
   }
 
   warn(message: string): void {
-    this.erase();
-    this.lines.warn(message);
+    this.write('warn', message);
+  }
+
+  /** Ends the process, once the line is out. */
+  fail(message: string, exitCode: number, fields?: LogFields): void {
+    this.write('error', message, fields, () => process.exit(exitCode));
+  }
+
+  /** `message` is the argument parser's, and starts with `error: `. */
+  usageError(message: string): void {
+    const line = message.trim().replaceAll('\n', ' ');
+    this.write('error', line.replace(/^error: /, ''), { code: 'config' });
   }
 
   /** `redraw` must be false if results are printed on the same terminal. */
   showProgress(read: () => Progress, redraw = true): void {
-    const bar = redraw && process.stderr.isTTY;
+    const bar = redraw && process.stderr.isTTY && this.format === 'text';
     let last = { events: 0, at: performance.now() };
     const started = last.at;
     this.timer = setInterval(
@@ -38,10 +63,11 @@ export class Terminal implements Logger {
         const now = performance.now();
         if (events === last.events) return;
         const rate = bar ? events / (now - started) : (events - last.events) / (now - last.at);
-        const text = `${count(events)} events, ${count(Math.round(1000 * rate))} a second`;
+        const perSecond = Math.round(1000 * rate);
+        const text = `${count(events)} events, ${count(perSecond)} a second`;
         const percent = share === undefined ? '' : `${Math.floor(100 * share)}%, `;
         last = { events, at: now };
-        if (!bar) return this.info(percent + text);
+        if (!bar) return this.write('info', percent + text, { events, rate: perSecond, share });
         const filled = share === undefined ? '' : `${'█'.repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, '░')} `;
         process.stderr.write(`\r\x1b[K${filled}${percent}${text}`);
         this.drawn = true;
@@ -53,6 +79,11 @@ export class Terminal implements Logger {
   endProgress(): void {
     clearInterval(this.timer);
     this.erase();
+  }
+
+  private write(level: Level, message: string, fields?: LogFields, written?: () => void): void {
+    this.erase();
+    process.stderr.write(logLine(this.format, level, message, fields), written);
   }
 
   private erase(): void {

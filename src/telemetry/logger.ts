@@ -14,7 +14,20 @@ export function printable(text: string): string {
   );
 }
 
+export type LogFormat = 'text' | 'json';
+export type Level = 'info' | 'warn' | 'error';
+/** Values for a program to read. Text leaves them out, so the message must stand by itself. */
+export type LogFields = Record<string, string | number | undefined>;
+
+const PREFIXES: Record<Level, string> = { info: '', warn: 'warning: ', error: 'error: ' };
+
+export function logLine(format: LogFormat, level: Level, message: string, fields?: LogFields): string {
+  if (format === 'text') return `driftmap: ${PREFIXES[level]}${printable(message)}\n`;
+  // JSON leaves some control characters and line separators as they are; their escapes are valid JSON too.
+  return `${printable(JSON.stringify({ time: new Date().toISOString(), level, message, ...fields }))}\n`;
+}
+
 export function standardErrorLogger(level: 'info' | 'warn'): Logger {
-  const write = (message: string): void => void process.stderr.write(`driftmap: ${printable(message)}\n`);
-  return { info: level === 'info' ? write : () => {}, warn: (message) => write(`warning: ${message}`) };
+  const writer = (at: Level) => (message: string) => void process.stderr.write(logLine('text', at, message));
+  return { info: level === 'info' ? writer('info') : () => {}, warn: writer('warn') };
 }
