@@ -31,10 +31,17 @@ export interface TrainingRun {
 }
 
 export interface Backend {
-  /** What really does the work, for the start-up log. */
+  /** What really does the work, for the start-up log. It begins with `CPU` or `GPU`. */
   readonly device: string;
+  /** The edges in a batch that keeps the device busy, where the usual batch would not. */
+  readonly preferredEdges?: number;
   /** A row's result has the same bits whatever else is in the batch. */
   forward(network: Network, inputs: Matrix): Matrix;
   /** Updates `state` in place, and returns the mean loss of the steps. */
   train(state: TrainingState, run: TrainingRun): number;
+  /**
+   * As `train` on each stage in turn, but the weights may stay on the device, and `state` be stale, until
+   * the end. A stage is drawn only when the one before is done. Returns the mean loss of the last.
+   */
+  trainStages(state: TrainingState, stages: Iterable<TrainingRun>): number;
 }

@@ -1,7 +1,13 @@
 import type { Backend } from './backend.js';
 
-export const BACKEND_NAMES = ['native', 'wasm'] as const;
+/** These need no optional package. */
+export const BUILT_IN_BACKENDS = ['native', 'wasm'] as const;
+export const BACKEND_NAMES = [...BUILT_IN_BACKENDS, 'tensorflow', 'tensorflow-gpu'] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
+
+export function isBuiltIn(name: BackendName): boolean {
+  return BUILT_IN_BACKENDS.some((builtIn) => builtIn === name);
+}
 
 /** Imports only the back end asked for, so the native path never pays for TensorFlow.js. */
 export async function loadBackend(name: BackendName): Promise<Backend> {
@@ -10,6 +16,10 @@ export async function loadBackend(name: BackendName): Promise<Backend> {
       return (await import('./native-backend.js')).nativeBackend();
     case 'wasm':
       return (await import('./wasm-backend.js')).wasmBackend();
+    case 'tensorflow':
+      return (await import('./tensorflow-backend.js')).tensorflowBackend('@tensorflow/tfjs-node');
+    case 'tensorflow-gpu':
+      return (await import('./tensorflow-backend.js')).tensorflowBackend('@tensorflow/tfjs-node-gpu');
     default:
       throw new RangeError(`No back end is named ${String(name)}. Choose from: ${BACKEND_NAMES.join(', ')}.`);
   }

@@ -4,7 +4,7 @@ import type { Backend, Network, TrainingRun, TrainingState } from './backend.js'
 
 /** The tuned CPU path. Throws if the addon is not built. */
 export function nativeBackend(): Backend {
-  return { device: `CPU (native, ${addon().instructionSet()})`, forward, train };
+  return { device: `CPU (native, ${addon().instructionSet()})`, forward, train, trainStages };
 }
 
 function forward({ sizes, parameters }: Network, inputs: Matrix): Matrix {
@@ -18,6 +18,12 @@ function forward({ sizes, parameters }: Network, inputs: Matrix): Matrix {
     outputs.data,
   );
   return outputs;
+}
+
+function trainStages(state: TrainingState, stages: Iterable<TrainingRun>): number {
+  let loss = 0;
+  for (const stage of stages) loss = train(state, stage);
+  return loss;
 }
 
 function train(state: TrainingState, run: TrainingRun): number {

@@ -20,7 +20,8 @@ export function tensorBackend(tf: TensorFlow, device: string): Backend {
   return {
     device,
     forward: (network, inputs) => forward(tf, network, inputs),
-    train: (state, run) => train(tf, state, run),
+    train: (state, run) => trainStages(tf, state, [run]),
+    trainStages: (state, stages) => trainStages(tf, state, stages),
   };
 }
 
@@ -35,29 +36,36 @@ function forward(tf: TensorFlow, { sizes, parameters }: Network, inputs: Matrix)
   return outputs;
 }
 
-function train(tf: TensorFlow, state: TrainingState, run: TrainingRun): number {
-  checkShapes(
-    state.sizes,
-    STATE_VECTORS.map((name) => state[name]),
-    run.inputs,
-  );
+function trainStages(tf: TensorFlow, state: TrainingState, stages: Iterable<TrainingRun>): number {
+  const vectors = STATE_VECTORS.map((name) => state[name]);
   return tf.tidy(() => {
-    const inputs = upload(tf, run.inputs);
     let current: DeviceState = {
       parameters: tf.tensor1d(state.parameters),
       average: tf.tensor1d(state.average),
       firstMoment: tf.tensor1d(state.firstMoment),
       secondMoment: tf.tensor1d(state.secondMoment),
-      totalLoss: tf.scalar(0),
+      totalLoss: tf.zeros([1]),
     };
-    for (let step = 1; step <= run.steps; step++) {
-      const previous = current;
-      current = tf.tidy(() => trainStep(tf, state.sizes, previous, inputs, run, state.steps + step));
-      tf.dispose(previous);
+    let { steps } = state;
+    let lastStageSteps = 0;
+    for (const stage of stages) {
+      checkShapes(state.sizes, vectors, stage.inputs);
+      const inputs = upload(tf, stage.inputs);
+      current.totalLoss.dispose();
+      current.totalLoss = tf.zeros([1]);
+      for (let step = 0; step < stage.steps; step++) {
+        const previous = current;
+        current = tf.tidy(() => trainStep(tf, state.sizes, previous, inputs, stage, ++steps));
+        tf.dispose(previous);
+      }
+      inputs.dispose();
+      lastStageSteps = stage.steps;
     }
-    for (const name of STATE_VECTORS) state[name].set(current[name].dataSync());
-    state.steps += run.steps;
-    return current.totalLoss.dataSync()[0] / Math.max(run.steps, 1);
+    // Joined, so that there is one wait for the device and one transfer.
+    const joined = tf.concat([...STATE_VECTORS.map((name) => current[name]), current.totalLoss]).dataSync();
+    vectors.forEach((vector, i) => vector.set(joined.subarray(i * vector.length, (i + 1) * vector.length)));
+    state.steps = steps;
+    return joined[joined.length - 1] / Math.max(lastStageSteps, 1);
   });
 }
 

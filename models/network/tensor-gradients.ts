@@ -6,10 +6,10 @@ import type { TensorFlow } from '../objectives/objective.js';
 
 type Binary = (upstream: Tensor, a: Tensor, b: Tensor) => Tensor;
 
-/** Leaves alone any gradient that another TensorFlow.js package has registered. */
-export function registerGradients(tf: TensorFlow): void {
+/** Unless told to replace them, leaves alone the gradients that another TensorFlow.js package has registered. */
+export function registerGradients(tf: TensorFlow, { replace = false } = {}): void {
   for (const gradient of [...elementwise(tf), ...reductions(tf), ...rearrangements(tf), matrixProduct(tf)]) {
-    if (!tf.getGradient(gradient.kernelName)) tf.registerGradient(gradient);
+    if (replace || !tf.getGradient(gradient.kernelName)) tf.registerGradient(gradient);
   }
 }
 
@@ -59,7 +59,8 @@ function elementwise(tf: TensorFlow): GradConfig[] {
     ),
     unary(tf.Identity, unchanged),
     unary(tf.Neg, negated),
-    unary(tf.Relu, (upstream, x) => tf.mul(upstream, tf.step(x))),
+    // Not tf.step: on the TensorFlow binding it fills an array of ones on the host, and uploads it.
+    unary(tf.Relu, (upstream, x) => tf.mul(upstream, tf.cast(tf.greater(x, 0), 'float32'))),
     unary(tf.Square, (upstream, x) => tf.mul(upstream, tf.mul(x, 2))),
     unary(tf.Sqrt, (upstream, _, y) => tf.div(upstream, tf.mul(y, 2))),
     unary(tf.Reciprocal, (upstream, _, y) => tf.neg(tf.mul(upstream, tf.square(y)))),

@@ -9,7 +9,7 @@ import { Evidence } from '../evaluation/evidence.js';
 import { Recorder, type Recording } from '../evaluation/recorder.js';
 import { renderReport } from '../evaluation/report/page.js';
 import { measureAll, toJson, toRows } from '../evaluation/results.js';
-import { openBackend } from '../learner/backend.js';
+import { openScoringBackend } from '../learner/backend.js';
 import { FIRST_ROUND } from '../learner/schedule.js';
 import { drive } from '../pipeline/drive.js';
 import { LocalFeed } from '../pipeline/local-feed.js';
@@ -32,7 +32,7 @@ export function evalTakes(setting: string): boolean {
 export async function evalCommand(context: Context, { json, report, normal }: EvalFlags): Promise<void> {
   const { settings, terminal, logger, signal } = context;
   const input = checkSettings(settings, normal);
-  const backend = await openBackend(settings.backend);
+  const backend = await openScoringBackend(settings.backend);
   const source = await openFileSource(input, settings.file, logger);
   // Opened before the run, so that a bad path does not cost one.
   const page = report === undefined ? undefined : await openReport(report, input);

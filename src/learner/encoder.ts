@@ -2,7 +2,7 @@ import type { Graph } from '../../models/affinities/affinity.js';
 import { applyAffine, leastSquares, rigidAlignment } from '../../models/decompositions.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Method } from '../../models/method.js';
-import type { Backend, Network, TrainingState } from '../../models/network/backend.js';
+import type { Backend, Network, TrainingRun, TrainingState } from '../../models/network/backend.js';
 import { afterAffine, beforeAffine } from '../../models/network/fold.js';
 import { createNetwork, startTraining } from '../../models/network/network.js';
 import { edgeSampler } from '../../models/objectives/edge-sampler.js';
@@ -35,26 +35,35 @@ export class Encoder {
   }
 
   /** Returns the mean loss of the last steps. */
-  train(
+  train(method: Method, view: View, graph: Graph, effort: Effort): number {
+    return this.backend.trainStages(this.state, this.stages(method, view, graph, effort));
+  }
+
+  /** Lazy, so that only one blurred copy of the inputs is held at a time. */
+  private *stages(
     method: Method,
     { inputs, lists }: View,
     graph: Graph,
-    { steps, learningRate, averaging }: Effort,
-  ): number {
-    const nextBatch = edgeSampler(graph, BATCH, this.random);
+    effort: Effort,
+  ): Generator<TrainingRun> {
+    const edges = this.backend.preferredEdges ?? BATCH.edges;
+    // A batch k times as large has 1 / sqrt(k) of the noise, so one step can stand for sqrt(k) usual ones.
+    const stride = Math.sqrt(edges / BATCH.edges);
+    const steps = Math.ceil(effort.steps / stride);
+    const stageSteps = Math.ceil(STEPS_PER_OBJECTIVE / stride);
+    const before = this.state.steps;
+    const nextBatch = edgeSampler(graph, { ...BATCH, edges }, this.random);
     const noise = BLUR * median(lists.distances.filter((_, at) => at % lists.k === 0));
-    let loss = 0;
-    for (let done = 0; done < steps; done += STEPS_PER_OBJECTIVE) {
-      loss = this.backend.train(this.state, {
+    for (let done = 0; done < steps; done += stageSteps) {
+      yield {
         inputs: this.blur(inputs, noise),
-        objective: method.objective(this.state.steps),
+        objective: method.objective((before + done) * stride),
         nextBatch,
-        steps: Math.min(STEPS_PER_OBJECTIVE, steps - done),
-        learningRate,
-        averaging,
-      });
+        steps: Math.min(stageSteps, steps - done),
+        learningRate: effort.learningRate * stride,
+        averaging: Math.min(1, effort.averaging * stride),
+      };
     }
-    return loss;
   }
 
   /** Uniform noise of this length on each row, so that the encoder learns the region around a point, not the point. */

@@ -1,4 +1,4 @@
-import { openBackend } from '../learner/backend.js';
+import { openScoringBackend, warnOfMissingGpu } from '../learner/backend.js';
 import type { Logger } from '../telemetry/logger.js';
 import { Engine } from './engine.js';
 import type { ModelFeed, Remainder } from './feed.js';
@@ -31,7 +31,8 @@ export async function drive({
   await inOrder([
     async () => {
       feed = await opening;
-      const backend = await openBackend(feed.settings.backend);
+      warnOfMissingGpu(feed.settings.backend, feed.device, logger);
+      const backend = await openScoringBackend(feed.settings.backend);
       const engine = new Engine({ feed, backend, logger, live: source.live });
       const run = { summary, engine, feed, backend };
       for (const service of services) service.watch?.(run);

@@ -1,6 +1,6 @@
 import type { RunSettings } from '../config/settings.js';
 import { DriftmapError } from '../errors.js';
-import { openBackend } from '../learner/backend.js';
+import { findDevice } from '../learner/backend.js';
 import type { ModelFeed } from '../pipeline/feed.js';
 import { frozenFeed } from '../pipeline/frozen-feed.js';
 import { inOrder } from '../pipeline/in-order.js';
@@ -61,7 +61,8 @@ export async function openReplica(
     let settings = given;
     if (model) settings = reconcile(given, model.settings, theirs, `the model in ${name}.model`);
     else if (seed) settings = reconcile(given, seed.settings, ours, `the state in ${state}`);
-    const { device } = await openBackend(settings.backend);
+    // Any replica may become the learner, so one that could not train must say so now.
+    const device = await findDevice(settings.backend);
     const feed = new ReplicaFeed(bus, { name, settings, logger, folder, seed }, device, signal);
     await feed.start(theirs || !ours ? model : undefined);
     return feed;

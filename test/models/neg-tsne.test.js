@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { rowOf, squaredDistance, zeros } from '#models/matrix.js';
-import { BACKEND_NAMES, loadBackend } from '#models/network/backends.js';
+import { BUILT_IN_BACKENDS, loadBackend } from '#models/network/backends.js';
 import { createNetwork, startTraining } from '#models/network/network.js';
 import { negTsne } from '#models/objectives/neg-tsne.js';
 import { Random } from '#models/random.js';
@@ -50,7 +50,7 @@ function referenceLoss(sizes, parameters, { inputs, nextBatch }, c) {
   return loss / edges;
 }
 
-for (const name of BACKEND_NAMES) {
+for (const name of BUILT_IN_BACKENDS) {
   const backend = await loadBackend(name);
 
   describe(`Neg-t-SNE on ${name}`, () => {

@@ -6,7 +6,7 @@ import { Worker } from 'node:worker_threads';
 import * as tf from '@tensorflow/tfjs-core';
 import { rowOf, selectRows, zeros } from '#models/matrix.js';
 import { addon } from '#models/network/addon.js';
-import { BACKEND_NAMES, loadBackend } from '#models/network/backends.js';
+import { BUILT_IN_BACKENDS, loadBackend } from '#models/network/backends.js';
 import { createNetwork, layersOf, startTraining } from '#models/network/network.js';
 import { negTsne } from '#models/objectives/neg-tsne.js';
 import { Random } from '#models/random.js';
@@ -189,7 +189,7 @@ test('the gradient of every tensor operation agrees with finite differences', ()
   }
 });
 
-for (const name of BACKEND_NAMES) {
+for (const name of BUILT_IN_BACKENDS) {
   test(`${name} takes an empty batch, and refuses shapes that do not fit`, async () => {
     const backend = await loadBackend(name);
     const { state, inputs } = problem(LINEAR);

@@ -1,0 +1,13 @@
+/** A learner's sample that holds every one of these vectors. */
+export const sampleOf = (vectors) => ({
+  seen: vectors.length,
+  alarmed: false,
+  sightings: vectors.map((vector, position) => ({
+    fields: ['v'],
+    values: [vector],
+    position,
+    time: null,
+    weight: 1,
+    novel: false,
+  })),
+});
