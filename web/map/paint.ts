@@ -1,11 +1,11 @@
 import type { MapPoint } from '../feed/stream.js';
 import type { Scene } from './scene.js';
 
-/** From the map's plane to CSS pixels: `left + scale * x`, `top + scale * y`. */
+/** From the map's plane to CSS pixels: `left + scale.x * x`, `top + scale.y * y`. */
 export interface Viewport {
   width: number;
   height: number;
-  scale: number;
+  scale: { x: number; y: number };
   left: number;
   top: number;
   /** How far the user has zoomed in. */
@@ -22,8 +22,8 @@ export function paint(context: CanvasRenderingContext2D, scene: Scene, view: Vie
   const { width, height, scale, left, top, zoom } = view;
   const style = getComputedStyle(context.canvas);
   const inView = ({ x, y }: MapPoint): boolean =>
-    Math.abs(left + scale * x - width / 2) < width / 2 + 8 &&
-    Math.abs(top + scale * y - height / 2) < height / 2 + 8;
+    Math.abs(left + scale.x * x - width / 2) < width / 2 + 8 &&
+    Math.abs(top + scale.y * y - height / 2) < height / 2 + 8;
   const visible = scene.layers.map(({ points }) => points.filter(inView));
   const count = visible.reduce((sum, points) => sum + points.length, 0);
   const natural = Math.max(1, Math.min(4, (120 / Math.sqrt(scene.points.length)) * zoom ** 0.4));
@@ -32,10 +32,10 @@ export function paint(context: CanvasRenderingContext2D, scene: Scene, view: Vie
   context.clearRect(0, 0, width, height);
   scene.layers.forEach(({ colour, dimmed }, layer) => {
     context.fillStyle = colour;
-    context.globalAlpha = dimmed ? 0.05 : 0.55;
+    context.globalAlpha = dimmed ? 0.04 : Math.max(0.35, Math.min(0.8, radius / 4));
     for (const point of visible[layer]) {
-      const x = left + scale * point.x;
-      const y = top + scale * point.y;
+      const x = left + scale.x * point.x;
+      const y = top + scale.y * point.y;
       if (radius <= SQUARE_RADIUS) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
       else {
         context.beginPath();
@@ -56,7 +56,7 @@ function ring(context: CanvasRenderingContext2D, points: MapPoint[], view: Viewp
   const taken = new Set<number>();
   context.lineWidth = 1.25;
   for (const point of points) {
-    const [x, y] = [view.left + view.scale * point.x, view.top + view.scale * point.y];
+    const [x, y] = [view.left + view.scale.x * point.x, view.top + view.scale.y * point.y];
     const cell = Math.round(x / radius) * 4096 + Math.round(y / radius);
     if (taken.has(cell)) continue;
     taken.add(cell);
@@ -66,7 +66,7 @@ function ring(context: CanvasRenderingContext2D, points: MapPoint[], view: Viewp
   }
 }
 
-/** Larger clusters come first, and a label that would cover another is left out. */
+/** Above its cluster, or else below. Larger clusters come first, and a label with no room is left out. */
 function label(
   context: CanvasRenderingContext2D,
   scene: Scene,
@@ -77,14 +77,23 @@ function label(
   context.font = `600 11px ${style.fontFamily}`;
   context.textAlign = 'center';
   context.textBaseline = 'middle';
-  for (const { text: whole, colour, ...centre } of scene.labels) {
+  for (const { text: whole, colour, middle, upper, lower } of scene.labels) {
     const text = whole.length > LABEL.characters ? `${whole.slice(0, LABEL.characters - 1)}…` : whole;
-    const [x, y] = [view.left + view.scale * centre.x, view.top + view.scale * centre.y];
     const width = context.measureText(text).width + 2 * LABEL.padding;
-    const covers = placed.some(
-      (other) => Math.abs(other.x - x) < (other.width + width) / 2 && Math.abs(other.y - y) < LABEL.height,
-    );
-    if (covers) continue;
+    const centre = view.left + view.scale.x * middle;
+    if (centre < 0 || centre > view.width) continue;
+    const x = Math.max(width / 2 + 4, Math.min(centre, view.width - width / 2 - 4));
+    const isFree = (y: number): boolean =>
+      y > LABEL.height / 2 &&
+      y < view.height - LABEL.height / 2 &&
+      placed.every(
+        (other) => Math.abs(other.x - x) > (other.width + width) / 2 || Math.abs(other.y - y) > LABEL.height,
+      );
+    const y = [
+      view.top + view.scale.y * upper - LABEL.height,
+      view.top + view.scale.y * lower + LABEL.height,
+    ].find(isFree);
+    if (y === undefined) continue;
     placed.push({ x, y, width });
     context.beginPath();
     context.roundRect(x - width / 2, y - LABEL.height / 2, width, LABEL.height, LABEL.height / 2);

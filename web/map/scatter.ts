@@ -8,6 +8,8 @@ export type Pixel = [x: number, y: number];
 
 /** Pixels by which an anomaly counts as nearer to the pointer, so that it can be picked out of a crowd. */
 const ANOMALY_PULL = 4;
+/** The map shows what is near what, not how near, so one axis may be stretched this much to fill the panel. */
+const MAX_STRETCH = 1.5;
 
 /** The map's canvas, with d3's zoom. It is painted at most once an animation frame. */
 export class Scatter {
@@ -41,12 +43,14 @@ export class Scatter {
   get viewport(): Viewport {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const { x, y } = this.bounds ?? { x: [-1, 1], y: [-1, 1] };
-    const fit = Math.min(width / (x[1] - x[0]), height / (y[1] - y[0]));
+    const [across, down] = [width / (x[1] - x[0]), height / (y[1] - y[0])];
+    const fit = { x: Math.min(across, MAX_STRETCH * down), y: Math.min(down, MAX_STRETCH * across) };
     const [left, top] = this.transform.apply([
-      (width - fit * (x[0] + x[1])) / 2,
-      (height - fit * (y[0] + y[1])) / 2,
+      (width - fit.x * (x[0] + x[1])) / 2,
+      (height - fit.y * (y[0] + y[1])) / 2,
     ]);
-    return { width, height, left, top, scale: fit * this.transform.k, zoom: this.transform.k };
+    const { k } = this.transform;
+    return { width, height, left, top, scale: { x: k * fit.x, y: k * fit.y }, zoom: k };
   }
 
   show(scene: Scene): void {
@@ -78,7 +82,7 @@ export class Scatter {
 
   pixelOf({ x, y }: MapPoint): Pixel {
     const { left, top, scale } = this.viewport;
-    return [left + scale * x, top + scale * y];
+    return [left + scale.x * x, top + scale.y * y];
   }
 
   /** A scan of 20,000 points costs less than an index that is rebuilt every second. */
@@ -86,7 +90,7 @@ export class Scatter {
     const { left, top, scale } = this.viewport;
     let found: MapPoint | undefined;
     for (const point of this.scene?.points ?? []) {
-      const gap = Math.sqrt((left + scale * point.x - x) ** 2 + (top + scale * point.y - y) ** 2);
+      const gap = Math.sqrt((left + scale.x * point.x - x) ** 2 + (top + scale.y * point.y - y) ** 2);
       const distance = gap - (point.reasons ? ANOMALY_PULL : 0);
       if (distance <= reach) [found, reach] = [point, distance];
     }

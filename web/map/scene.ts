@@ -1,4 +1,4 @@
-import { group, median } from 'd3';
+import { group, median, quantile } from 'd3';
 import { colourOf } from '../colours.js';
 import { type MapPoint, nameOf, type Stream } from '../feed/stream.js';
 
@@ -15,7 +15,8 @@ export interface Scene {
   /** From the bottom up. */
   layers: Layer[];
   anomalies: MapPoint[];
-  labels: { text: string; x: number; y: number; colour: string }[];
+  /** `middle` is a cluster's x; `upper` and `lower` are the y of its edges. */
+  labels: { text: string; colour: string; middle: number; upper: number; lower: number }[];
 }
 
 const MAX_LABELS = 16;
@@ -36,8 +37,9 @@ export function sceneOf({ points, clusters, names }: Stream, selected: number | 
     .map(({ cluster, colour, points: members }) => ({
       text: nameOf(names, cluster),
       colour,
-      x: median(members, ({ x }) => x)!,
-      y: median(members, ({ y }) => y)!,
+      middle: median(members, ({ x }) => x)!,
+      upper: quantile(members, 0.01, ({ y }) => y)!,
+      lower: quantile(members, 0.99, ({ y }) => y)!,
     }));
   return { points, layers, labels, anomalies: points.filter(({ reasons }) => reasons) };
 }

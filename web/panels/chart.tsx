@@ -6,6 +6,8 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 export function Chart({ options }: { options: PlotOptions }): JSX.Element {
   const box = useRef<HTMLDivElement>(null);
   const [size, setSize] = useState<{ width: number; height: number }>();
+  // A new drawing would take the tip from under the pointer.
+  const [held, setHeld] = useState(false);
   useEffect(() => {
     const observer = new ResizeObserver(([{ contentRect }]) =>
       setSize({ width: contentRect.width, height: contentRect.height }),
@@ -14,7 +16,9 @@ export function Chart({ options }: { options: PlotOptions }): JSX.Element {
     return () => observer.disconnect();
   }, []);
   useEffect(() => {
-    if (size?.width) box.current!.replaceChildren(plot({ ...options, ...size }));
-  }, [options, size]);
-  return <div class="chart" ref={box} />;
+    if (size?.width && !held) box.current!.replaceChildren(plot({ ...options, ...size }));
+  }, [options, size, held]);
+  return (
+    <div class="chart" ref={box} onPointerEnter={() => setHeld(true)} onPointerLeave={() => setHeld(false)} />
+  );
 }

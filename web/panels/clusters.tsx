@@ -54,7 +54,7 @@ function Cluster({ view, stream, selected, onSelect, onRename }: Props & { view:
       {open && (
         <div class="details">
           <NameForm name={stream.names[cluster] ?? ''} onSubmit={(name) => onRename(cluster, name)} />
-          <h3>Typical of its {count(size)} recent events</h3>
+          <h3>Examples, of about {count(size)} events</h3>
           {examples.map((example) => (
             <Fields fields={example} />
           ))}

@@ -29,9 +29,9 @@ export function Shares({ stream, selected }: { stream: Stream; selected: number 
     };
     return {
       marginTop: 8,
-      marginRight: 24,
+      marginRight: 32,
       marginBottom: 22,
-      marginLeft: 42,
+      marginLeft: 46,
       ariaLabel: "Each cluster's share of the events, over time",
       x: { type: 'time', ticks: 4, tickSize: 0, tickPadding: 8, tickFormat: clock, label: null },
       y: { domain: [0, 1], ticks: [0, 0.5, 1], tickSize: 0, tickPadding: 6, tickFormat: '.0%', label: null },

@@ -27,7 +27,7 @@ export function Vitals({ stream: { ticks, status } }: { stream: Stream }): JSX.E
       <Vital
         title="Lag"
         value={lag === null ? NONE : count(lag)}
-        note={lag === null ? 'not known for this source' : 'events waiting to be read'}
+        note={lag === null ? 'not known for this source' : 'events still to be scored'}
         ticks={ticks}
         series="lag"
       />
@@ -67,7 +67,11 @@ interface Props {
 
 function Vital({ title, value, note, ticks, series }: Props): JSX.Element {
   const options = useMemo((): PlotOptions => {
-    const values = ticks.slice(-SPARK_SECONDS).map((tick) => tick[series] ?? NaN);
+    const seconds = ticks.slice(-SPARK_SECONDS).map((tick) => tick[series]);
+    // Events come in batches, so single seconds are mostly noise.
+    const values = seconds.map(
+      (_, i) => mean(seconds.slice(Math.max(0, i + 1 - RATE_SECONDS), i + 1)) ?? NaN,
+    );
     return {
       axis: null,
       margin: 2,
