@@ -11,7 +11,7 @@ const MOST_REPLICAS = 3;
 /** The sample has thinned to its steady share by then. */
 const WARM_UP = 200_000;
 const WINDOW = 200_000;
-/** Lets the learner finish the round that is under way. */
+/** A learner that has used no CPU and written nothing for this long has finished its rounds. */
 const SETTLING_MS = 1000;
 const TOPICS = ['samples', 'model', 'checkpoints'];
 const ESTIMATED_RATE = 1_000_000;
@@ -36,6 +36,16 @@ function costBetween(before, after, events) {
     scorer: (after.total - before.total - learner) / events,
     bytes: after.bytes.map((bytes, i) => (bytes - before.bytes[i]) / events),
   };
+}
+
+async function isSettled(cluster, programs) {
+  const activity = () => {
+    const { learners, bytes } = readMeters(cluster, programs);
+    return [...learners, ...bytes].join();
+  };
+  const before = activity();
+  await sleep(SETTLING_MS);
+  return activity() === before;
 }
 
 async function hasMembers(cluster, members) {
@@ -75,10 +85,12 @@ export async function* replicas(run) {
   const programs = [];
   let sent = 0;
 
+  const settle = () => cluster.until('the learner to rest', programs, () => isSettled(cluster, programs));
+
   async function feed(events) {
     await cluster.fill(INPUT, values, events, PARTITIONS);
     await cluster.reached(output, (sent += events), programs);
-    await sleep(SETTLING_MS);
+    await settle();
   }
 
   try {
@@ -87,13 +99,14 @@ export async function* replicas(run) {
       programs.push(cluster.startReplica(INPUT, NAME));
       await cluster.until(`${members} replicas`, programs, () => hasMembers(cluster, members));
       // A new replica's start is no cost of its events, and nor is a change of learner.
-      await (members === 1 ? feed(warmUp) : sleep(3 * SETTLING_MS));
+      await (members === 1 ? feed(warmUp) : sleep(2 * SETTLING_MS).then(settle));
       const before = readMeters(cluster, programs);
       await feed(window);
       cost = costBetween(before, readMeters(cluster, programs), window);
       yield costRow(members, window, cost);
     }
-    yield estimateRow(cost);
+    // At a small scale a window can be shorter than a round, and learning would then seem to be free.
+    if (cost.bytes[0] > 0) yield estimateRow(cost);
   } finally {
     await Promise.all(programs.map((program) => program.kill()));
   }
