@@ -53,6 +53,8 @@ export class Neighbours {
 
   private async embedded({ feed, backend }: Running, snapshot: Snapshot): Promise<Embedded> {
     const packed = await feed.savedLearner();
+    if (!packed && feed.frozen)
+      throw new Refusal('frozen', 'a frozen run has remembered events only if it reads them from --state');
     if (!packed) throw new Refusal('no_model', 'the learner has stored no events yet');
     if (this.memory?.packed !== packed) {
       this.memory = { packed, points: unpackLearner(packed).memory };

@@ -98,7 +98,7 @@ export function openApiDocument(): object {
           summary: "Find an event's nearest remembered events",
           takes: 'NeighboursRequest',
           gives: 'NeighboursResponse',
-          refusals: ['invalid_event', 'starting', 'no_model', 'unavailable'],
+          refusals: ['invalid_event', 'frozen', 'starting', 'no_model', 'unavailable'],
         }),
       },
       '/v1/clusters': {
