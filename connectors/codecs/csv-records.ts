@@ -1,6 +1,6 @@
 import type { DriftRecord } from '#src/pipeline/records.js';
 import { ByteWriter } from './byte-writer.js';
-import { stringifyJson } from './json.js';
+import { stringifyJson } from '#src/pipeline/json.js';
 
 const COMMA = 0x2c;
 /** Spreadsheets run a cell that starts like this as a formula. A plain signed number is harmless. */

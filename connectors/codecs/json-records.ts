@@ -1,6 +1,6 @@
 import type { DriftRecord } from '#src/pipeline/records.js';
 import { ByteWriter } from './byte-writer.js';
-import { stringifyJson } from './json.js';
+import { stringifyJson } from '#src/pipeline/json.js';
 
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;

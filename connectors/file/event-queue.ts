@@ -1,5 +1,5 @@
 import type { Batch, InputEvent } from '#src/pipeline/ports.js';
-import type { Decoded } from '../codecs/decoded.js';
+import type { Decoded } from '#src/pipeline/decoded.js';
 
 /** The collector copies every event that is in flight, so small batches are faster than large ones. */
 const BATCH_EVENTS = 128;

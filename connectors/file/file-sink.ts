@@ -2,7 +2,7 @@ import type { Sink } from '#src/pipeline/ports.js';
 import type { DeadLetter, DriftRecord } from '#src/pipeline/records.js';
 import type { Logger } from '#src/telemetry/logger.js';
 import { CsvRecordWriter } from '../codecs/csv-records.js';
-import { asBuffer } from '../codecs/decoded.js';
+import { asBuffer } from '#src/pipeline/decoded.js';
 import { JsonRecordWriter } from '../codecs/json-records.js';
 import { encodeClusterEvent, encodeDeadLetter, encodeRecord } from '../codecs/messages.js';
 import { type FileFormat, formatOfPath } from './formats.js';

@@ -37,6 +37,7 @@ export async function drive({
       const run = { summary, engine, feed, backend };
       for (const service of services) service.watch?.(run);
       watch?.(run);
+      engine.begin();
       await runPipeline(
         { source, engine, sink, signal, onDelivered: (batch) => feed?.delivered?.(batch) },
         summary,

@@ -67,6 +67,11 @@ export class Engine {
     return { snapshot: this.snapshot, sampler: this.sampler.state };
   }
 
+  /** Puts a stored model into effect, without waiting for the first event. */
+  begin(): void {
+    this.apply(this.parts.feed.arrived());
+  }
+
   async take({ batch, waited }: Arrival): Promise<Delivery> {
     if (this.held.length > 0 || !this.sampler.empty) this.waited += waited;
     this.apply(this.parts.feed.arrived());

@@ -1,10 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { z } from 'zod';
-/* eslint-disable no-restricted-imports -- An event must decode here as it does in the stream, long integers included. */
-import { TOO_DEEP } from '../../connectors/codecs/decoded.js';
-import { decodeJson } from '../../connectors/codecs/json.js';
-/* eslint-enable no-restricted-imports */
+import { TOO_DEEP } from '../pipeline/decoded.js';
+import { decodeJson } from '../pipeline/json.js';
 import { API_LIMITS } from './api/shapes.js';
 import { Refusal } from './refusal.js';
 

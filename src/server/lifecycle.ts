@@ -1,15 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Ports, Running } from '../pipeline/service.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 import { Refusal } from './refusal.js';
 
-/** On a silent source, a stored model takes effect at the first tick, half a second into the run. */
-const STORED_MODEL_MILLISECONDS = 1000;
-
 /** How far the run is, since the server listens before it starts and until after it ends. */
 export class Lifecycle {
   private run: Running | undefined;
-  private loaded: Promise<unknown> | undefined;
   private ended = false;
 
   constructor(private readonly signal: AbortSignal) {}
@@ -31,32 +26,22 @@ export class Lifecycle {
 
   watch(run: Running): void {
     this.run = run;
-    this.loaded = Promise.race([
-      new Promise((resolve) => run.engine.snapshots.subscribe(resolve)),
-      sleep(STORED_MODEL_MILLISECONDS, undefined, { ref: false }),
-    ]);
   }
 
   /** It asks for no model: a replica of an empty topic has none, and must not hold up a rollout. */
   assertReady(): void {
     if (this.signal.aborted || this.ended) throw new Refusal('stopping', 'the run is stopping');
-    this.started();
+    this.running();
   }
 
-  async running(): Promise<Running> {
-    const run = this.started();
-    await this.loaded;
-    return run;
-  }
-
-  async modelled(): Promise<{ run: Running; snapshot: Snapshot }> {
-    const run = await this.running();
+  modelled(): { run: Running; snapshot: Snapshot } {
+    const run = this.running();
     const { snapshot } = run.engine;
     if (!snapshot) throw new Refusal('no_model', 'there is no model yet; the stream has held too few events');
     return { run, snapshot };
   }
 
-  private started(): Running {
+  running(): Running {
     if (!this.run) throw new Refusal('starting', 'the run has not started yet');
     return this.run;
   }

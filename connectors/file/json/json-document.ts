@@ -1,6 +1,6 @@
 import type { Logger } from '#src/telemetry/logger.js';
-import { type Decoded, failure, NOT_UTF8, TOO_LARGE } from '../../codecs/decoded.js';
-import { decodeJson } from '../../codecs/json.js';
+import { type Decoded, failure, NOT_UTF8, TOO_LARGE } from '#src/pipeline/decoded.js';
+import { decodeJson } from '#src/pipeline/json.js';
 import type { TextReader } from '../encoding.js';
 import type { Decoder, EventQueue, Span } from '../event-queue.js';
 import { CUT_OFF } from '../lines.js';

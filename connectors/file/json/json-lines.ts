@@ -1,5 +1,5 @@
-import { failure } from '../../codecs/decoded.js';
-import { decodeJson } from '../../codecs/json.js';
+import { failure } from '#src/pipeline/decoded.js';
+import { decodeJson } from '#src/pipeline/json.js';
 import type { Decoder, EventQueue } from '../event-queue.js';
 import { isBlank, type Line } from '../lines.js';
 

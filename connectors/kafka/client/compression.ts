@@ -1,6 +1,6 @@
 import kafkajs from 'kafkajs';
 import { DriftmapError, messageOf } from '#src/errors.js';
-import { asBuffer } from '../../codecs/decoded.js';
+import { asBuffer } from '#src/pipeline/decoded.js';
 
 type Transform = (bytes: Buffer) => Uint8Array;
 

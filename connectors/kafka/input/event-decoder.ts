@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { KafkaMessage } from 'kafkajs';
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import type { InputEvent } from '#src/pipeline/ports.js';
-import { type Decoded, failure } from '../../codecs/decoded.js';
+import { type Decoded, failure } from '#src/pipeline/decoded.js';
 import { decodeMessage } from '../../codecs/messages.js';
 import { isFramed, type SchemaRegistry } from '../registry/schema-registry.js';
 

@@ -1,6 +1,6 @@
 import avro from 'avsc';
 import { LIMITS } from '#src/limits.js';
-import { TOO_DEEP } from '../../codecs/decoded.js';
+import { TOO_DEEP } from '#src/pipeline/decoded.js';
 
 /** avsc refuses a long past 2^53, such as a time in nanoseconds. For a feature, the nearest double will do. */
 const ROUNDED_LONG = avro.types.LongType.__with({

@@ -1,7 +1,7 @@
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import { LIMITS } from '#src/limits.js';
 import type { Logger } from '#src/telemetry/logger.js';
-import { type Decoded, failure, TOO_LARGE } from '../../codecs/decoded.js';
+import { type Decoded, failure, TOO_LARGE } from '#src/pipeline/decoded.js';
 import { reasonOf } from '../client/errors.js';
 import { Retrier } from '../client/retrier.js';
 import { readPem } from '../client/security.js';

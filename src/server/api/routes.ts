@@ -22,7 +22,7 @@ export function publicRoutes(lifecycle: Lifecycle, telemetry: MetricsSource): Ap
   const neighbours = new Neighbours();
   const document = openApiDocument();
   const rename = async (id: string, name: string | null): Promise<object> => {
-    const run = await lifecycle.running();
+    const run = lifecycle.running();
     // A run that is stopping may already have let go of its state.
     lifecycle.assertReady();
     return renameCluster(run, id, name);
@@ -30,15 +30,15 @@ export function publicRoutes(lifecycle: Lifecycle, telemetry: MetricsSource): Ap
 
   app.post('/v1/score', async (c) => {
     const { event, events = [event] } = await readBody(c.env.incoming, scoreRequest);
-    const { run, snapshot } = await lifecycle.modelled();
+    const { run, snapshot } = lifecycle.modelled();
     return c.json({ results: scoreEvents(run, snapshot, events).results });
   });
   app.post('/v1/neighbours', async (c) => {
     const { event, k } = await readBody(c.env.incoming, neighboursRequest);
-    const { run, snapshot } = await lifecycle.modelled();
+    const { run, snapshot } = lifecycle.modelled();
     return c.json(await neighbours.find(run, snapshot, event, k));
   });
-  app.get('/v1/clusters', async (c) => c.json(listClusters(await lifecycle.running())));
+  app.get('/v1/clusters', (c) => c.json(listClusters(lifecycle.running())));
   app.put('/v1/clusters/:id/name', async (c) => {
     const { name } = await readBody(c.env.incoming, nameRequest);
     return c.json(await rename(c.req.param('id'), name));

@@ -1,5 +1,5 @@
-import { messageOf } from '#src/errors.js';
-import { LIMITS } from '#src/limits.js';
+import { messageOf } from '../errors.js';
+import { LIMITS } from '../limits.js';
 import { type Decoded, failure, TOO_DEEP } from './decoded.js';
 
 const PLAIN = 0;

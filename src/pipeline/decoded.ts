@@ -1,4 +1,4 @@
-import { LIMITS } from '#src/limits.js';
+import { LIMITS } from '../limits.js';
 
 /** One event, or the reason why its bytes hold none. */
 export interface Decoded {
