@@ -148,7 +148,11 @@ export function checkSnapshots({ records, changes, snapshots }) {
   for (const model of new Set([...records, ...changes].map(({ model }) => model))) {
     if (!versions.has(model)) problems.push(`version ${model} was used but never committed`);
   }
-  return verdict('one line of snapshots', `${versions.size} versions from ${terms.size} terms`, problems);
+  return verdict(
+    'one line of snapshots',
+    `${versions.size} versions, learner terms: ${terms.size}`,
+    problems,
+  );
 }
 
 /** The ids of each group's records past warm-up, repeats included, in the order fed. */

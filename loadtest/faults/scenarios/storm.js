@@ -12,12 +12,12 @@ import { syntheticStream } from '../stream.js';
 import { count, unless, verdict } from '../verdict.js';
 
 const MIN_EVENTS = 200_000;
-/** Events a second: slow enough that the faults fit into little more than MIN_EVENTS. */
-const RATE = 1600;
+/** Events a second: slow enough that on two cores the faults fit into about MIN_EVENTS. */
+const RATE = 1000;
 /** Sent just before a fault, so that every replica has work in hand. */
 const BURST = 4000;
 /** New groups make later learners give out ids, without which none could be reused. */
-const ARRIVALS = [50_000, 110_000];
+const ARRIVALS = [40_000, 80_000];
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -57,7 +57,7 @@ export const storm =
     const fleet = new Fleet(trial, site, { flags: ['--delivery', delivery] });
     fleet.add(2);
     await fleet.formed();
-    const published = await watchSnapshots(trial, site);
+    const published = await watchSnapshots(trial, site, feeder);
     feeder.pace(RATE);
     await published();
 
@@ -68,8 +68,11 @@ export const storm =
       backlogs.push(await eventsInFlight(trial, site, feeder, fleet));
       trial.note(`${name}, at event ${count(feeder.fed)} with ${count(backlogs.at(-1))} in flight`);
       await FAULTS[name].strike({ trial, fleet, published, brokerSignal });
+      trial.note('  struck');
       await fleet.formed();
+      trial.note('  groups formed');
       await site.caughtUp();
+      trial.note('  caught up');
       if (FAULTS[name].learns) await published();
     }
     await feeder.stop();
@@ -122,7 +125,7 @@ function eventsInFlight(trial, site, feeder, fleet) {
 }
 
 /** Gives a function that waits for a snapshot newer than all that are known when it is called. */
-async function watchSnapshots(trial, { brokers, name }) {
+async function watchSnapshots(trial, { brokers, name, committed }, feeder) {
   const settings = kafkaSettings.parse({});
   const bus = await openKafkaBus({ brokers, name, settings, readOnly: true }, silentLogger);
   trial.defer(() => bus.close());
@@ -134,8 +137,10 @@ async function watchSnapshots(trial, { brokers, name }) {
   );
   return () => {
     const known = version;
-    return trial.until(`a snapshot after version ${known}`, () => {
+    return trial.until(`a snapshot after version ${known}`, async () => {
       if (failure) throw failure;
+      // A steady round is many thousands of events, so idle replicas are given more.
+      if (feeder.fed - sum(await committed()) < RATE) await feeder.send(RATE);
       return version > known;
     });
   };
