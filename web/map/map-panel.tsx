@@ -105,7 +105,7 @@ function Waiting({ events }: { events: number }): JSX.Element {
   return (
     <p class="empty">
       <strong>{events === 0 ? 'No events yet' : 'Too few events for a map'}</strong>
-      It appears once there are enough of them for a first model.
+      The map appears with the first model.
     </p>
   );
 }

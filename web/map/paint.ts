@@ -89,10 +89,17 @@ function label(
       placed.every(
         (other) => Math.abs(other.x - x) > (other.width + width) / 2 || Math.abs(other.y - y) > LABEL.height,
       );
-    const y = [
+    const hidesAnomaly = (y: number): boolean =>
+      scene.anomalies.some(
+        (point) =>
+          Math.abs(view.left + view.scale.x * point.x - x) < width / 2 &&
+          Math.abs(view.top + view.scale.y * point.y - y) < LABEL.height * 0.75,
+      );
+    const free = [
       view.top + view.scale.y * upper - LABEL.height,
       view.top + view.scale.y * lower + LABEL.height,
-    ].find(isFree);
+    ].filter(isFree);
+    const y = free.find((candidate) => !hidesAnomaly(candidate)) ?? free.at(0);
     if (y === undefined) continue;
     placed.push({ x, y, width });
     context.beginPath();

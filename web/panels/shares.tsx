@@ -49,7 +49,16 @@ export function Shares({ stream, selected }: { stream: Stream; selected: number 
               (selected ?? cluster) === cluster ? 0.85 : 0.18,
           },
         ),
-        tip(steps, pointerX({ x: 'time', title: describe, frameAnchor: 'middle', fill: 'var(--panel)' })),
+        tip(
+          steps,
+          pointerX({
+            x: 'time',
+            title: describe,
+            frameAnchor: 'top',
+            lineHeight: 1.25,
+            fill: 'var(--panel)',
+          }),
+        ),
       ],
     };
   }, [steps, names, selected]);
