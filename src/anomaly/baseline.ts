@@ -1,5 +1,6 @@
 import type { Matrix } from '../../models/matrix.js';
 import type { Random } from '../../models/random.js';
+import { ascending, quantile } from '../../models/statistics.js';
 import { isHashed, pickRows, type Table } from '../features/layout.js';
 import { valueOf } from '../features/observation.js';
 import { brief } from '../features/show.js';
@@ -9,7 +10,7 @@ import { calibrate, PLAINLY_STRANGE, thresholdFromBody } from './calibrate.js';
 import { breaches } from './fences.js';
 import { type AnomalyModel, areFamiliar, judge, reachOf, scoresByDistance } from './model.js';
 import { chooseReference } from './reference.js';
-import { findLasting, hasShifted, SLICES, thin, type Watch, watchOver } from './regimes.js';
+import { findLasting, hasShifted, SHIFT_SHARE, SLICES, thin, type Watch, watchOver } from './regimes.js';
 import { locate } from './space.js';
 import { type Measured, measureAgainst } from './yardstick.js';
 
@@ -119,7 +120,10 @@ export class Baseline {
     for (const entry of state.traffic) entry.normal = true;
     for (let pass = 0; pass < TRIM_PASSES; pass++) {
       const { scores } = this.measure(transform, table);
-      const limit = Math.min(PLAINLY_STRANGE, thresholdFromBody([...scores]));
+      const usual = Math.min(PLAINLY_STRANGE, thresholdFromBody([...scores]));
+      // What is a large part of the very first events is no outlier, however far it lies from the rest.
+      const minority = quantile(ascending(scores), 1 - SHIFT_SHARE);
+      const limit = minority > usual ? 2 * minority : usual;
       const changed = state.traffic.filter((entry, i) => entry.normal !== scores[i] <= limit);
       if (changed.length === 0) break;
       for (const entry of changed) entry.normal = !entry.normal;

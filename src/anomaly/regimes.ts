@@ -18,7 +18,7 @@ export const SLICES = 5;
 const REGIME_SHARE = 0.0125;
 const REGIME_EVENTS = 10;
 /** With this share strange in every slice, it is the stream that has changed. */
-const SHIFT_SHARE = 0.12;
+export const SHIFT_SHARE = 0.12;
 /** A short history has little authority: the watch is at most this share of it. */
 const HISTORY_SHARE = 0.4;
 const MAX_SUSPECTS = 768;

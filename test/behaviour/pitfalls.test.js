@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { telemetry } from '#src/demo/telemetry.js';
 import {
   asFields,
   commonest,
@@ -201,4 +202,11 @@ test('with cosine distance, the length of a vector does not count', async () => 
   }));
   const records = await assertFinds(events, labels, { distance: 'cosine' });
   assert.notEqual(commonest(idsOf(records)), -1);
+});
+
+test('a far-off fifth of the first events is a cluster, not a run of anomalies', async () => {
+  for (const seed of [0, 1, 2]) {
+    const { records } = await runOn([...telemetry(seed, 1300)], { label: 'regime', seed });
+    assert.ok(share(records, flagged) < 0.01, `seed ${seed}`);
+  }
 });
