@@ -3,7 +3,7 @@ import type { Batch, Source } from '#src/pipeline/ports.js';
 import type { Logger } from '#src/telemetry/logger.js';
 import { checkEncoding } from './encoding.js';
 import { type Input, openInput } from './open-input.js';
-import { readBatches } from './read-batches.js';
+import { type ReadOptions, readBatches } from './read-batches.js';
 
 export interface FileSource extends Source {
   /** The part of the input read so far, 0..1; undefined where its size is unknown. */
@@ -11,21 +11,24 @@ export interface FileSource extends Source {
   close(): Promise<void>;
 }
 
-/** Opens a file, a FIFO or, for '-', standard input. A path that cannot be read rejects here. */
-export function openFileSource(path: string, settings: FileSettings, logger: Logger): Promise<FileSource> {
+/**
+ * Opens a file, a FIFO or, for '-', standard input. A path that cannot be read rejects here. With `flat`,
+ * JSON events may come as rows, which is faster.
+ */
+export function openFileSource(
+  path: string,
+  settings: FileSettings,
+  logger: Logger,
+  { flat = false } = {},
+): Promise<FileSource> {
   return new Promise((resolve) => {
     if (settings.encoding !== undefined) checkEncoding(settings.encoding);
     const name = path === '-' ? 'stdin' : path;
-    resolve(sourceOf(openInput(path, name), name, settings, logger));
+    resolve(sourceOf(openInput(path, name), { name, settings, logger, flat }));
   });
 }
 
-function sourceOf(
-  { stream, live, size }: Input,
-  name: string,
-  settings: FileSettings,
-  logger: Logger,
-): FileSource {
+function sourceOf({ stream, live, size }: Input, options: Omit<ReadOptions, 'live' | 'signal'>): FileSource {
   let consumed = 0;
   const stop = (): void => void stream.destroy();
   // An error before the first read stays on the stream, and is thrown by that read.
@@ -44,7 +47,7 @@ function sourceOf(
     async *read(signal): AsyncGenerator<Batch> {
       signal.addEventListener('abort', stop);
       try {
-        if (!signal.aborted) yield* readBatches(chunks(), { name, live, settings, logger, signal });
+        if (!signal.aborted) yield* readBatches(chunks(), { ...options, live, signal });
       } finally {
         signal.removeEventListener('abort', stop);
         stop();

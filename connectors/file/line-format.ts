@@ -1,6 +1,7 @@
 import type { FileSettings } from '#src/config/file-settings.js';
 import { DriftmapError } from '#src/errors.js';
 import type { Logger } from '#src/telemetry/logger.js';
+import type { JsonTemplates } from '../codecs/json-templates.js';
 import { CellReader } from './csv/cells.js';
 import { readHeader } from './csv/header.js';
 import { findLayout, isAllValues, type Layout } from './csv/layout.js';
@@ -23,6 +24,7 @@ export interface InputContext {
   /** What the file's extension suggests. */
   hint: FileSettings['format'];
   queue: EventQueue;
+  templates?: JsonTemplates;
   logger: Logger;
 }
 
@@ -36,7 +38,7 @@ export class LineFormat implements Decoder<Line> {
   constructor(private readonly context: InputContext) {
     const { delimiter, format } = context.settings;
     this.delimiter = delimiter && (NAMED_DELIMITERS[delimiter] ?? delimiter);
-    if (format === 'jsonl') this.chosen = jsonLines(context.queue);
+    if (format === 'jsonl') this.chosen = jsonLines(context);
   }
 
   push(line: Line): void {
@@ -48,7 +50,7 @@ export class LineFormat implements Decoder<Line> {
     }
     this.lines.push(line);
     this.bytes += line.end - line.start;
-    if (this.showsJson(line)) return this.start(jsonLines(this.context.queue), 0);
+    if (this.showsJson(line)) return this.start(jsonLines(this.context), 0);
     if (this.lines.length >= SAMPLE_LINES || this.bytes >= SAMPLE_BYTES) return this.decide();
     if (this.lines.length > EARLY_LINES || this.expectsJson) return;
     const layout = findLayout(this.lines, this.delimiter);
@@ -83,7 +85,7 @@ export class LineFormat implements Decoder<Line> {
   }
 
   private decide(): void {
-    const { name, settings, queue } = this.context;
+    const { name, settings } = this.context;
     const isBinary = (line: Line): boolean =>
       (line.problem && !line.truncated && line.terminated) || line.text.includes('\0');
     if (
@@ -99,7 +101,8 @@ export class LineFormat implements Decoder<Line> {
     const layout = findLayout(this.lines, this.delimiter);
     const isTable = layout && layout.first.filled > 1 && layout.body.some((row) => row.values > 0);
     if (layout && (isTable || !this.expectsJson)) this.startTable(layout);
-    else if (this.expectsJson || this.lines.some((line) => line.problem)) this.start(jsonLines(queue), 0);
+    else if (this.expectsJson || this.lines.some((line) => line.problem))
+      this.start(jsonLines(this.context), 0);
     else this.lines = [];
     this.bytes = 0;
   }

@@ -1,6 +1,7 @@
 import type { FileSettings } from '#src/config/file-settings.js';
 import type { Batch } from '#src/pipeline/ports.js';
 import type { Logger } from '#src/telemetry/logger.js';
+import { JsonTemplates } from '../codecs/json-templates.js';
 import { EventQueue } from './event-queue.js';
 import { formatOfPath } from './formats.js';
 import { gunzipIfPacked } from './gunzip.js';
@@ -18,6 +19,8 @@ export interface ReadOptions {
   settings: FileSettings;
   logger: Logger;
   signal: AbortSignal;
+  /** JSON events may come as rows, which is faster. */
+  flat?: boolean;
 }
 
 /** Turns the bytes of a file or pipe into batches. `chunks` must end or fail once the signal aborts. */
@@ -31,7 +34,8 @@ export async function* readBatches(
     warn: (message) => options.logger.warn(`${name}: ${message}`),
   };
   const queue = new EventQueue(name);
-  const decoder = inputDecoder({ name, settings, hint: formatOfPath(name), queue, logger });
+  const templates = options.flat ? new JsonTemplates() : undefined;
+  const decoder = inputDecoder({ name, settings, hint: formatOfPath(name), queue, templates, logger });
   const bytes = gunzipIfPacked(chunks, name);
   let failure: Error | undefined;
   const nextChunk = (): Promise<Buffer | undefined> =>

@@ -2,6 +2,7 @@ import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import { DriftmapError } from '#src/errors.js';
 import type { Sink, Source } from '#src/pipeline/ports.js';
 import type { Logger } from '#src/telemetry/logger.js';
+import { JsonTemplates } from '../codecs/json-templates.js';
 import { DurableProducer } from './client/durable-producer.js';
 import { brokerError } from './client/errors.js';
 import { KafkaClient } from './client/kafka-client.js';
@@ -22,6 +23,8 @@ export interface KafkaOptions {
   name: string;
   delivery: 'at-least-once' | 'exactly-once';
   settings: KafkaSettings;
+  /** JSON events may come as rows, which is faster. */
+  flat?: boolean;
 }
 
 /**
@@ -54,7 +57,7 @@ export async function connectKafka(
       client,
       group,
       delivery,
-      new EventDecoder(settings.inputFormat, registry),
+      new EventDecoder(settings.inputFormat, registry, options.flat ? new JsonTemplates() : undefined),
       logger,
     ),
     sink: new KafkaSink(new OutputEncoder(outputs, settings.outputFormat, logger), delivery, producer),

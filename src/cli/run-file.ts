@@ -28,7 +28,7 @@ export async function runFile(context: Context, input: string, services: Service
     throw new DriftmapError('config', '--delivery exactly-once needs Kafka');
   checkSpans(settings);
 
-  const whole = await openFileSource(input, file, logger);
+  const whole = await openFileSource(input, file, logger, { flat: true });
   // Before the outputs are opened, so that a refusal overwrites nothing.
   const feed = await (brokers ? openKafkaFeed(context, brokers) : openLocalFeed(settings, logger));
   let ports;

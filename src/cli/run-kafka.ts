@@ -25,7 +25,10 @@ export async function runKafka(context: Context, services: Service[]): Promise<S
   refuse(settings, ['resume'], "is for files; on Kafka a run always goes on from the group's offsets");
   // Loaded here, so that a run on a file does not pay for it.
   const { connectKafka } = await import('../../connectors/kafka/kafka-connector.js');
-  const ports = await connectKafka({ brokers, topics, name, delivery, settings: settings.kafka }, logger);
+  const ports = await connectKafka(
+    { brokers, topics, name, delivery, settings: settings.kafka, flat: true },
+    logger,
+  );
   const feed = openKafkaFeed(context, brokers);
   return drive({
     ...ports,

@@ -18,12 +18,18 @@ const TEXT_LENGTH = 2048;
 /** The field name of an event that is a bare array. */
 const BARE_ARRAY = 'vector';
 
+const TOO_MANY = `the event holds over ${LIMITS.values} values`;
+
+/** Which cells of a row are features, and which has each other use; -1 for none. */
+type RowPlan = Record<'key' | 'time' | 'label', number> & { shape: Shape; features: number[] };
+
 class OverLimit extends Error {}
 
 /** Turns nested events into flat ones, with paths like `http.status` for names. */
 export class Flattener {
   private root: Shape;
   private count = 0;
+  private readonly plans = new WeakMap<readonly string[], RowPlan>();
 
   constructor(private readonly choice: FieldChoice) {
     this.root = Shape.root(choice);
@@ -35,13 +41,11 @@ export class Flattener {
       return `the event is ${value == null ? 'empty' : `a ${typeof value}`}, not an object or an array`;
     }
     if (this.root.nodes > MAX_SHAPE_NODES) this.root = Shape.root(this.choice);
+    if (value instanceof Row) return this.flattenRow(value);
     const event: FlatEvent = { fields: [], values: [], shape: this.root, key: null, time: null, label: null };
     this.count = 0;
     try {
-      if (value instanceof Row) {
-        const { columns, cells } = value;
-        for (let i = 0; i < columns.length; i++) this.visit(event, '', columns[i], cells[i], 1);
-      } else if (isList(value)) this.visit(event, '', BARE_ARRAY, value, 0);
+      if (isList(value)) this.visit(event, '', BARE_ARRAY, value, 0);
       else this.walk(event, '', value, 1);
     } catch (error) {
       if (error instanceof OverLimit) return error.message;
@@ -49,6 +53,17 @@ export class Flattener {
     }
     event.fields = event.shape.fields;
     return event;
+  }
+
+  private flattenRow({ columns, cells }: Row): FlatEvent | string {
+    if (columns.length > LIMITS.values) return TOO_MANY;
+    let plan = this.plans.get(columns);
+    if (!plan) this.plans.set(columns, (plan = planRow(this.root, columns)));
+    const { shape, features, key, time, label } = plan;
+    const whole = features.length === cells.length && cells.every((cell) => typeof cell !== 'string');
+    const values = whole ? cells : features.map((at) => shortened(cells[at]));
+    const named = (at: number): Value => (at < 0 ? null : cells[at]);
+    return { fields: shape.fields, values, shape, key: named(key), time: named(time), label: named(label) };
   }
 
   private walk(event: FlatEvent, prefix: string, object: object, depth: number): void {
@@ -61,7 +76,7 @@ export class Flattener {
     const value = typeof raw === 'number' ? raw : this.toValue(raw);
     const shape = (event.shape = event.shape.next(prefix, key, value !== undefined));
     if (value === undefined) return this.walk(event, shape.inner, raw as object, depth + 1);
-    if (shape.feature) event.values.push(typeof value === 'string' ? value.slice(0, TEXT_LENGTH) : value);
+    if (shape.feature) event.values.push(shortened(value));
     if (shape.special) event[shape.special] = value;
   }
 
@@ -81,8 +96,22 @@ export class Flattener {
 
   private spend(values: number): void {
     this.count += values;
-    if (this.count > LIMITS.values) throw new OverLimit(`the event holds over ${LIMITS.values} values`);
+    if (this.count > LIMITS.values) throw new OverLimit(TOO_MANY);
   }
+}
+
+function shortened(value: Value): Value {
+  return typeof value === 'string' ? value.slice(0, TEXT_LENGTH) : value;
+}
+
+function planRow(root: Shape, columns: readonly string[]): RowPlan {
+  const plan: RowPlan = { shape: root, features: [], key: -1, time: -1, label: -1 };
+  columns.forEach((column, at) => {
+    const { feature, special } = (plan.shape = plan.shape.next('', column, true));
+    if (feature) plan.features.push(at);
+    if (special) plan[special] = at;
+  });
+  return plan;
 }
 
 function isList(value: object): value is unknown[] {

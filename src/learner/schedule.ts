@@ -11,7 +11,7 @@ export const WARM_EVENTS = 1000;
 /** Until this many, scorers wait for each round's training and cluster changes take effect at once. */
 const YOUNG_EVENTS = 10_000;
 
-const ROUND = { shortest: 250, unsettled: 2048, longest: 32_768 };
+const ROUND = { shortest: 250, unsettled: 2048, longest: 131_072 };
 /** At full effort: training steps for each new point, and the learning rate. */
 const STEPS_PER_POINT = 0.4;
 const FULL_RATE = 2e-3;

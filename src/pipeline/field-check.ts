@@ -13,7 +13,9 @@ export function checkFields(choice: FieldChoice, jobs: Job[], live: boolean, log
   const shapes = new Set(jobs.flatMap(({ events }) => events.map(({ shape }) => shape)));
   const paths = [...new Set([...shapes].flatMap((shape) => shape.paths))];
   if (paths.length === 0) return;
-  const isTable = jobs.some(({ batch }) => batch.events.some(({ value }) => value instanceof Row));
+  const isTable = jobs.some(({ batch }) =>
+    batch.events.some(({ value }) => value instanceof Row && value.underHeader),
+  );
   const isAbsent = (name: string): boolean => !paths.some((path) => covers(name, path));
 
   for (const flag of ['fields', 'key', 'time', 'label', 'ignore'] as const) {

@@ -1,9 +1,11 @@
 export type Cell = number | string | boolean | null;
 
-/** An event from a table. Rows of one table share one `columns` array, so no object is built for each. */
+/** An event that is already flat. Rows of one shape share one `columns` array, so no object is built for each. */
 export class Row {
   constructor(
     readonly columns: readonly string[],
     readonly cells: Cell[],
+    /** False where other events of the stream may have other columns. */
+    readonly underHeader = true,
   ) {}
 }

@@ -1,14 +1,24 @@
 import { failure } from '#src/pipeline/decoded.js';
 import { decodeJson } from '#src/pipeline/json.js';
+import type { JsonTemplates } from '../../codecs/json-templates.js';
 import type { Decoder, EventQueue } from '../event-queue.js';
 import { isBlank, type Line } from '../lines.js';
 
-export function jsonLines(queue: EventQueue): Decoder<Line> {
+export function jsonLines({
+  queue,
+  templates,
+}: {
+  queue: EventQueue;
+  templates?: JsonTemplates;
+}): Decoder<Line> {
   return {
     push(line) {
       if (line.problem) return queue.add(failure(line.problem), line);
       if (line.text.charCodeAt(0) !== 0x7b && isBlank(line)) return;
+      const row = templates?.read(line.bytes, line.start, line.end);
+      if (row) return queue.add({ value: row }, line);
       const decoded = decodeJson(line.text);
+      if (decoded.error === undefined) templates?.missed(line.bytes, line.start, line.end);
       if (decoded.error === undefined) return queue.add(decoded, line);
       // Lines copied out of an array keep their commas, and those from a web page its no-break spaces.
       const tidy = decodeJson(line.text.trim().replace(/(?<=\}),$/, ''));

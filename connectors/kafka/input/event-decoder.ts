@@ -3,6 +3,7 @@ import type { KafkaMessage } from 'kafkajs';
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import type { InputEvent } from '#src/pipeline/ports.js';
 import { type Decoded, failure } from '#src/pipeline/decoded.js';
+import type { JsonTemplates } from '../../codecs/json-templates.js';
 import { decodeMessage } from '../../codecs/messages.js';
 import { isFramed, type SchemaRegistry } from '../registry/schema-registry.js';
 
@@ -22,6 +23,7 @@ export class EventDecoder {
   constructor(
     private readonly format: KafkaSettings['inputFormat'],
     private readonly registry: SchemaRegistry | undefined,
+    private readonly templates?: JsonTemplates,
   ) {}
 
   /** Waits while the registry is down. Gives undefined if `signal` aborts meanwhile. */
@@ -46,7 +48,12 @@ export class EventDecoder {
   /** Undefined where the schema has to be fetched first. */
   private decodeNow(bytes: Buffer | null): Decoded | undefined {
     if (bytes === null) return TOMBSTONE;
-    if (!isFramed(bytes)) return decodeMessage(bytes, this.format);
+    if (!isFramed(bytes)) {
+      const row = this.templates?.read(bytes, 0, bytes.length);
+      const decoded = row ? { value: row } : decodeMessage(bytes, this.format);
+      if (!row && decoded.error === undefined) this.templates?.missed(bytes, 0, bytes.length);
+      return decoded;
+    }
     return this.registry ? this.registry.decodeIfKnown(bytes) : NO_REGISTRY;
   }
 }
