@@ -1,4 +1,8 @@
+import { clamp, sum } from '../statistics.js';
 import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
+
+/** Among few events a list is cut to this share of them, or it would reach past a whole group. */
+const FEW = { share: 1 / 6, least: 8 };
 
 /**
  * The k-nearest-neighbour graph of the events: each entry of a list weighs 1, so mutual neighbours weigh 2.
@@ -9,11 +13,12 @@ import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
  */
 export function binaryAffinity(lists: NeighbourLists): Graph {
   const { k, indices, distances, repeats, grain } = lists;
+  const reach = clamp(Math.floor(FEW.share * sum(repeats)), Math.min(FEW.least, k), k);
   const directed = new Float32Array(indices.length);
   const loops = new Float32Array(repeats.length);
   for (let i = 0; i < repeats.length; i++) {
     const copies = Math.min(Math.round(repeats[i]), k + 1);
-    let room = k - (copies - 1);
+    let room = reach - (copies - 1);
     for (let at = i * k; at < (i + 1) * k && indices[at] >= 0; at++) {
       const theirs = Math.min(Math.round(repeats[indices[at]]), k + 1);
       const taken = Math.max(0, Math.min(room, theirs));
