@@ -2,7 +2,7 @@ import { clamp, sum } from '../statistics.js';
 import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
 
 /** Among few events a list is cut to this share of them, or it would reach past a whole group. */
-const FEW = { share: 1 / 6, least: 8 };
+const FEW = { share: 1 / 8, least: 8 };
 
 /**
  * The k-nearest-neighbour graph of the events: each entry of a list weighs 1, so mutual neighbours weigh 2.
