@@ -52,23 +52,35 @@ export function principalComponents(rows: Matrix, count: number, random: Random)
     }
   }
   const reduced = basis ? multiply(centred, basis) : centred;
-  const eigen = new EigenvalueDecomposition(toDense(gram(reduced, reduced)), { assumeSymmetric: true });
-  const values = eigen.realEigenvalues;
-  const leading = [...values.keys()].sort((a, b) => values[b] - values[a]).slice(0, count);
-  const axes = fromDense(eigen.eigenvectorMatrix.subMatrixColumn(leading));
+  const { values, vectors: axes } = symmetricEigen(gram(reduced, reduced), count);
   return {
     mean,
     axes: basis ? multiply(basis, axes) : axes,
-    variances: leading.map((i) => Math.max(values[i], 0) / rows.rows),
+    variances: values.map((value) => Math.max(value, 0) / rows.rows),
   };
+}
+
+/** The `count` largest eigenvalues, falling, and their eigenvectors as columns. */
+export function symmetricEigen(matrix: Matrix, count: number): { values: number[]; vectors: Matrix } {
+  const eigen = new EigenvalueDecomposition(toDense(matrix), { assumeSymmetric: true });
+  const values = eigen.realEigenvalues;
+  const leading = [...values.keys()].sort((a, b) => values[b] - values[a]).slice(0, count);
+  return { values: leading.map((i) => values[i]), vectors: fromDense(eigen.eigenvectorMatrix.subMatrixColumn(leading)) };
 }
 
 /** The rotation or reflection, with a shift, that brings `from` closest to `to` (orthogonal Procrustes). */
 export function rigidAlignment(from: Matrix, to: Matrix): Affine {
-  return fitAffine(from, to, (source, target) => {
-    const svd = new SingularValueDecomposition(toDense(gram(source, target)));
-    return svd.leftSingularVectors.mmul(svd.rightSingularVectors.transpose());
-  });
+  return fitAffine(from, to, bestTurn);
+}
+
+/** The same about the origin, for points on a sphere. */
+export function turnAlignment(from: Matrix, to: Matrix): Affine {
+  return { linear: fromDense(bestTurn(from, to)), offset: new Float32Array(to.width) };
+}
+
+function bestTurn(source: Matrix, target: Matrix): Dense {
+  const svd = new SingularValueDecomposition(toDense(gram(source, target)));
+  return svd.leftSingularVectors.mmul(svd.rightSingularVectors.transpose());
 }
 
 /** The affine map that brings `from` closest to `to`, with a slight ridge for directions that never vary. */
@@ -108,7 +120,7 @@ function gram(a: Matrix, b: Matrix): Matrix {
 }
 
 /** Gram-Schmidt on the columns. A column that adds nothing but rounding noise becomes zeros. */
-function orthonormalise(matrix: Matrix): Matrix {
+export function orthonormalise(matrix: Matrix): Matrix {
   const { rows: count, width: size, data } = transpose(matrix);
   const columns = Float64Array.from(data);
   const dot = (a: number, b: number): number => {
@@ -129,10 +141,10 @@ function orthonormalise(matrix: Matrix): Matrix {
   return transpose({ rows: count, width: size, data: Float32Array.from(columns) });
 }
 
-function toDense({ rows, width, data }: Matrix): Dense {
+export function toDense({ rows, width, data }: Matrix): Dense {
   return Dense.from1DArray(rows, width, data);
 }
 
-function fromDense(dense: Dense): Matrix {
+export function fromDense(dense: Dense): Matrix {
   return { rows: dense.rows, width: dense.columns, data: Float32Array.from(dense.to1DArray()) };
 }

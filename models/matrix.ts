@@ -57,3 +57,26 @@ export function squaredDistance(a: Matrix, rowA: number, b: Matrix, rowB: number
   }
   return sum;
 }
+
+/** A copy with each row scaled to length 1; a row of zeros stays so. */
+export function unitRows({ rows, width, data }: Matrix): Matrix {
+  const result = zeros(rows, width);
+  for (let start = 0; start < data.length; start += width) {
+    let squares = 0;
+    for (let at = start; at < start + width; at++) squares += data[at] * data[at];
+    const factor = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+    for (let at = start; at < start + width; at++) result.data[at] = factor * data[at];
+  }
+  return result;
+}
+
+/** A copy that is cut, or padded with zeros, to this width. */
+export function withWidth(matrix: Matrix, width: number): Matrix {
+  const result = zeros(matrix.rows, width);
+  for (let i = 0; i < matrix.rows; i++) result.data.set(rowOf(matrix, i).subarray(0, width), i * width);
+  return result;
+}
+
+export function scaledBy(matrix: Matrix, factor: number): Matrix {
+  return { ...matrix, data: matrix.data.map((value) => value * factor) };
+}

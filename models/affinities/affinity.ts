@@ -28,7 +28,7 @@ export type Affinity = (lists: NeighbourLists) => Graph;
  * `lists.indices`, and 0 leaves an edge out. `loops` gives each point's edge to itself.
  */
 export function symmetrise(
-  { k, indices }: NeighbourLists,
+  { k, indices }: Pick<NeighbourLists, 'k' | 'indices'>,
   directed: Float32Array,
   loops: Float32Array,
   combine: (there: number, back: number) => number,

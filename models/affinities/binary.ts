@@ -12,6 +12,12 @@ const FEW = { share: 1 / 8, least: 8 };
  * would become an island.
  */
 export function binaryAffinity(lists: NeighbourLists): Graph {
+  const { directed, loops } = binaryParts(lists);
+  return symmetrise(lists, directed, loops, (there, back) => there + back);
+}
+
+/** The weight of each entry of the lists, and of each point's edge to itself. */
+export function binaryParts(lists: NeighbourLists): { directed: Float32Array; loops: Float32Array } {
   const { k, indices, distances, repeats, grain } = lists;
   const reach = clamp(Math.floor(FEW.share * sum(repeats)), Math.min(FEW.least, k), k);
   const directed = new Float32Array(indices.length);
@@ -27,5 +33,5 @@ export function binaryAffinity(lists: NeighbourLists): Graph {
     }
     loops[i] = 2 * copies * (copies - 1);
   }
-  return symmetrise(lists, directed, loops, (there, back) => there + back);
+  return { directed, loops };
 }

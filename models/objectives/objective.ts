@@ -1,4 +1,5 @@
 import type * as tensorflow from '@tensorflow/tfjs-core';
+import type { Matrix } from '../matrix.js';
 
 /** Passed in by the back end, so that the native path never has to load it. */
 export type TensorFlow = typeof tensorflow;
@@ -23,4 +24,19 @@ export interface Objective {
   loss(tf: TensorFlow, embeddings: tensorflow.Tensor2D, batch: EdgeBatch): tensorflow.Scalar;
   /** A native equivalent of `loss`, where there is one. */
   fused?: FusedLoss;
+}
+
+export interface Differentiated {
+  loss: number;
+  /** By the embeddings. */
+  gradient: Matrix;
+}
+
+/**
+ * An objective that brings its own gradient, which on a CPU is many times faster than having TensorFlow.js
+ * derive it. One with parameters of its own takes a step on them in each call.
+ */
+export interface GradientObjective {
+  /** Row i of `embeddings` and of `inputs` belongs to `batch.points[i]`. */
+  differentiate(embeddings: Matrix, batch: EdgeBatch, inputs: Matrix): Differentiated;
 }

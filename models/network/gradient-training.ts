@@ -1,0 +1,18 @@
+import { selectRows } from '../matrix.js';
+import type { GradientObjective } from '../objectives/objective.js';
+import type { TrainingRun, TrainingState } from './backend.js';
+import { adamStep, backwardPass, forwardPass } from './passes.js';
+
+/** As a back end's `train`, for an objective that brings its own gradient. It runs on the CPU. */
+export function trainByGradient(state: TrainingState, run: Omit<TrainingRun, 'objective'>, objective: GradientObjective): number {
+  let total = 0;
+  for (let step = 0; step < run.steps; step++) {
+    const batch = run.nextBatch();
+    const inputs = selectRows(run.inputs, batch.points);
+    const activations = forwardPass(state, inputs);
+    const { loss, gradient } = objective.differentiate(activations[activations.length - 1], batch, inputs);
+    adamStep(state, backwardPass(state, activations, gradient).byParameters, run.learningRate, run.averaging);
+    total += loss;
+  }
+  return total / Math.max(run.steps, 1);
+}
