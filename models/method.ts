@@ -1,15 +1,72 @@
-import type { Affinity } from './affinities/affinity.js';
+import type { Affinity, Graph } from './affinities/affinity.js';
 import type { Clusterer } from './clusterers/clusterer.js';
-import type { Objective } from './objectives/objective.js';
+import type { Layout } from './layouts/layout.js';
+import type { Matrix } from './matrix.js';
+import type { TrainingState } from './network/backend.js';
+import type { GradientObjective, Objective } from './objectives/objective.js';
+import type { Random } from './random.js';
+
+/** The settings that only some methods take. */
+export interface MethodOptions {
+  variant?: string;
+  spectrum?: number;
+  clusters?: number;
+  decoderAlerts?: boolean;
+}
+
+/** What a method learns beside the encoder. It is plain data, and goes into checkpoints. */
+export interface Memo {
+  normaliser?: { logZ: number };
+  temperature?: { value: number };
+  decoder?: TrainingState;
+  /** From a layout's own units to the encoder's. */
+  layoutScale?: number;
+}
+
+/** A stretch of training, for which a method gives its loss. */
+export interface Stage {
+  /** The steps that the encoder has had, and the points that it trains on. */
+  steps: number;
+  points: number;
+  negatives: number;
+  learningRate: number;
+  averaging: number;
+  options: MethodOptions;
+  memo: Memo;
+  /** Makes a network from embeddings back to inputs. */
+  newDecoder(): TrainingState;
+}
+
+/** A graph with no features, and its nodes' free coordinates. */
+export interface NodeTask {
+  graph: Graph;
+  /** Moved in place. */
+  coordinates: Matrix;
+  /** The share of the edges that are new since the last round. */
+  novelty: number;
+  options: MethodOptions;
+  memo: Memo;
+  random: Random;
+}
 
 /** A named preset over the seams. Ids, anomaly scores and snapshots lie outside them. */
-export interface Method {
+export type Method = {
   name: string;
   summary: string;
   /** The flags that it cannot run without. */
   needs: string[];
+  /** The options that it reads, but for `variant`. */
+  takes?: (keyof MethodOptions)[];
+  /** The first is the default. */
+  variants?: readonly string[];
   affinity: Affinity;
-  /** The loss, once the encoder has had this many steps. */
-  objective(steps: number): Objective;
   clusterer: Clusterer;
-}
+  /** For each edge, where the usual count does not suit. */
+  negatives?: number;
+  /** Its embeddings lie on the unit sphere. */
+  unitLength?: boolean;
+  /** Its loss is in TensorFlow.js operations, so it trains on every back end and not on the native kernels alone. */
+  portable?: boolean;
+  /** For a stream of edges with no features. Returns the loss, if it has one. */
+  placeNodes?(task: NodeTask): number;
+} & ({ objective(stage: Stage): Objective | GradientObjective } | { layout(options: MethodOptions): Layout });

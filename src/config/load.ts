@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { DriftmapError, messageOf } from '../errors.js';
 import type { Logger } from '../telemetry/logger.js';
+import { checkMethod } from './check-method.js';
 import { fromText, type Key, KEYS } from './keys.js';
 import { allSettings, type Settings } from './settings.js';
 import { suggestion } from './suggest.js';
@@ -52,11 +53,12 @@ export async function loadSettings(
     if (!name.startsWith('DRIFTMAP_') || variables.includes(name) || OTHER_VARIABLES.test(name)) continue;
     logger.warn(`the variable ${name} is not a setting${suggestion(name, variables)}`);
   }
-  return validate(
+  const settings = validate(
     allSettings,
     tree,
     (path) => origins.get(path) ?? origins.get(path.split('.')[0]) ?? `"${path}" in ${file}`,
   );
+  return checkMethod(settings, logger);
 }
 
 async function readConfig(path: string): Promise<Tree> {

@@ -1,5 +1,7 @@
 import { type Matrix, selectRows } from '../../models/matrix.js';
+import { pairDistances } from '../../models/metrics/distances.js';
 import { neighbourPreservation, type Preservation } from '../../models/metrics/neighbourhoods.js';
+import { spaced } from '../../models/statistics.js';
 import { toInputs, toTable } from '../features/transform.js';
 import { FIRST_ROUND, MIN_EVENTS } from '../learner/schedule.js';
 import { type LabelBook, MAX_LABELS, NO_LABEL } from './labels.js';
@@ -17,6 +19,7 @@ export interface Side {
 }
 
 export const NEIGHBOURS = 15;
+const PAIRED_EVENTS = 500;
 
 /** The views of a recording that measures are computed from. Each throws `Unmeasurable` if it would mislead. */
 export class Evidence {
@@ -75,9 +78,10 @@ export class Evidence {
   });
 
   /** Emitted embeddings against the last snapshot's input space, the only one that holds them all. */
-  readonly preservation = once((): Preservation => {
+  readonly spaces = once((): [inputs: Matrix, embeddings: Matrix] => {
     this.emitted();
-    const { transform } = this.recording.snapshot!;
+    const { transform, nodes } = this.recording.snapshot!;
+    if (nodes) throw new Unmeasurable('a stream of edges has no input space');
     const specimens = this.recording.specimens.filter(({ row }) => row >= this.half);
     const table = toTable(
       transform,
@@ -86,7 +90,22 @@ export class Evidence {
     const rows = [...specimens.keys()].filter((row) => !table.faults.has(row));
     enough(rows.length, 2 * NEIGHBOURS + 1, 'events in the sample of the second half');
     const inputs = selectRows(toInputs(transform, table), rows);
-    return neighbourPreservation(inputs, selectRows(embeddingsOf(specimens), rows), NEIGHBOURS);
+    return [inputs, selectRows(embeddingsOf(specimens), rows)];
+  });
+
+  readonly preservation = once((): Preservation => neighbourPreservation(...this.spaces(), NEIGHBOURS));
+
+  /** Fewer of the same events, for the measures over all pairs. */
+  readonly fewSpaces = once((): [inputs: Matrix, embeddings: Matrix] => {
+    const [inputs, embeddings] = this.spaces();
+    const rows = spaced([...Array(inputs.rows).keys()], PAIRED_EVENTS);
+    return [selectRows(inputs, rows), selectRows(embeddings, rows)];
+  });
+
+  readonly distances = once((): [Float64Array, Float64Array] => {
+    const [inputs, embeddings] = this.fewSpaces().map(pairDistances);
+    if ([inputs, embeddings].some((all) => all.every((distance) => distance === all[0]))) throw new Unmeasurable('all distances are the same');
+    return [inputs, embeddings];
   });
 
   /** The changes of snapshot in the second half. */

@@ -4,6 +4,7 @@ import {
   normalisedMutualInformation,
   purity,
 } from '../../models/metrics/agreement.js';
+import { congruence, linkAuc, meanRelativeRankError, spearman } from '../../models/metrics/distances.js';
 import { neighbourAccuracy } from '../../models/metrics/neighbourhoods.js';
 import { areaUnderCurve, averagePrecision } from '../../models/metrics/ranking.js';
 import { mean } from '../../models/statistics.js';
@@ -167,6 +168,41 @@ export const MEASURES: readonly Measure[] = [
     about: `how many of the ${NEIGHBOURS} nearest in the input stay so`,
     unit: 'score',
     compute: ({ preservation }) => preservation().recall,
+  },
+  {
+    key: 'distance_spearman',
+    title: 'Distance Spearman',
+    about: 'rank correlation of all distances in the input and in the embedding',
+    unit: 'score',
+    compute: ({ distances }) => spearman(...distances()),
+  },
+  {
+    key: 'congruence',
+    title: 'Congruence',
+    about: 'the cosine between those two lists of distances',
+    unit: 'score',
+    compute: ({ distances }) => congruence(...distances()),
+  },
+  {
+    key: 'link_auc',
+    title: 'Link AUC',
+    about: 'how well the embedding tells neighbours in the input from other pairs',
+    unit: 'score',
+    compute: ({ fewSpaces }) => linkAuc(...fewSpaces(), NEIGHBOURS),
+  },
+  {
+    key: 'mrre_input',
+    title: 'Rank error, input',
+    about: 'how far neighbours in the input slip in rank; 0 is best',
+    unit: 'score',
+    compute: ({ fewSpaces }) => meanRelativeRankError(...fewSpaces(), NEIGHBOURS),
+  },
+  {
+    key: 'mrre_embedding',
+    title: 'Rank error, embedding',
+    about: 'the same for neighbours in the embedding',
+    unit: 'score',
+    compute: ({ fewSpaces }) => meanRelativeRankError(fewSpaces()[1], fewSpaces()[0], NEIGHBOURS),
   },
   {
     key: 'id_churn',

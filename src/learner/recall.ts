@@ -10,11 +10,12 @@ export function measureRecall({ k, indices }: NeighbourLists, embeddings: Matrix
   const probes = spaced([...Array(embeddings.rows).keys()], PROBES);
   const count = Math.min(k + 1, embeddings.rows);
   const nearest = nearestRows(selectRows(embeddings, probes), embeddings, count).indices;
-  let kept = 0;
+  let [kept, listed] = [0, 0];
   probes.forEach((point, i) => {
     const embedded = nearest.subarray(i * count, (i + 1) * count);
-    for (const neighbour of indices.subarray(point * k, (point + 1) * k))
-      if (embedded.includes(neighbour)) kept++;
+    const neighbours = indices.subarray(point * k, (point + 1) * k).filter((neighbour) => neighbour >= 0);
+    listed += neighbours.length;
+    kept += neighbours.filter((neighbour) => embedded.includes(neighbour)).length;
   });
-  return count > 1 ? kept / (probes.length * (count - 1)) : 1;
+  return listed > 0 ? kept / listed : 1;
 }

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { checkMethod } from '../config/check-method.js';
 import { runSettings } from '../config/settings.js';
 import { validate } from '../config/validate.js';
 import { drive } from '../pipeline/drive.js';
@@ -23,6 +24,6 @@ export type RunOptions = Options & {
 /** Scores every event of the source into the sink, learning as it goes. Closes both at the end. */
 export async function run({ source, sink, signal, logger, ...settings }: RunOptions): Promise<Summary> {
   const log = logger ?? standardErrorLogger('warn');
-  const checked = validate(runSettings, settings);
+  const checked = checkMethod(validate(runSettings, settings), log);
   return drive({ source, sink, signal, logger: log, feed: openLocalFeed(checked, log) });
 }

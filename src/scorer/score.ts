@@ -1,9 +1,14 @@
 import type { Matrix } from '../../models/matrix.js';
 import type { Backend } from '../../models/network/backend.js';
+import { embed } from '../../models/network/embed.js';
+import { reconstructionErrors } from '../anomaly/decoder.js';
 import { explain } from '../anomaly/explain.js';
 import { judge } from '../anomaly/model.js';
 import { assign, type Assignment } from '../clusters/cells.js';
-import type { Observation, Value } from '../features/observation.js';
+import { lookUp } from '../features/edges.js';
+import type { Table } from '../features/layout.js';
+import { type Observation, type Value, valueOf } from '../features/observation.js';
+import { brief } from '../features/show.js';
 import { toInputs, toTable } from '../features/transform.js';
 import type { Reason } from '../pipeline/records.js';
 import type { Snapshot } from './snapshot.js';
@@ -26,11 +31,13 @@ const STRAY = 0.5;
 
 /** A pure function of the snapshot and each event: what else is in the batch changes nothing. */
 export function score(snapshot: Snapshot, events: readonly Observation[], backend: Backend): Scores {
-  const { transform, anomaly } = snapshot;
-  const table = toTable(transform, events);
-  const embeddings = backend.forward(snapshot.network, toInputs(transform, table));
-  const { clusters, confidences } = assign(snapshot.cells, embeddings);
+  const { transform, anomaly, nodes } = snapshot;
+  const edges = nodes && lookUp(nodes, events);
+  const table = toTable(transform, edges?.lengths ?? events);
   const { scores, raw } = judge(anomaly, table);
+  const embeddings = edges?.embeddings ?? encode(snapshot, table, backend, scores);
+  const { clusters, confidences } = assign(snapshot.cells, embeddings);
+  for (const row of edges?.unknown ?? []) [clusters[row], confidences[row]] = [-1, 0];
 
   const reasons = new Map<number, Reason[]>();
   const oddness = new Float32Array(events.length);
@@ -39,9 +46,26 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
     if (raw[row] > anomaly.novelty && raw[row] <= anomaly.threshold) oddness[row] = 0.5;
     if (scores[row] <= anomaly.threshold) continue;
     oddness[row] = 1;
-    reasons.set(row, explain(anomaly, transform.layout, events[row], table, row));
+    reasons.set(row, edges ? blameTarget(events[row]) : explain(anomaly, transform.layout, events[row], table, row));
     if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
   }
   const { faults, misfits } = table;
   return { embeddings, clusters, confidences, anomalyScores: scores, reasons, oddness, faults, misfits };
+}
+
+/** Also raises `scores` where the decoder's alerts are on and its error is past its limit. */
+function encode({ transform, network, decoder, anomaly }: Snapshot, table: Table, backend: Backend, scores: Float32Array): Matrix {
+  const inputs = toInputs(transform, table);
+  const embeddings = embed(backend, network, inputs);
+  const limit = decoder?.limit;
+  if (limit === undefined) return embeddings;
+  reconstructionErrors(decoder!.network, inputs, embeddings, backend).forEach((error, row) => {
+    if (error > limit) scores[row] = Math.max(scores[row], (anomaly.threshold * error) / limit);
+  });
+  return embeddings;
+}
+
+/** An odd edge is one whose target lies far from its source. */
+function blameTarget(edge: Observation): Reason[] {
+  return [{ field: 'target', value: brief(valueOf(edge, 'target')), expected: null, share: 1 }];
 }

@@ -1,6 +1,9 @@
 import type { Network } from '../../models/network/backend.js';
+import type { Embedder } from '../../models/network/embed.js';
+import type { Decoder } from '../anomaly/decoder.js';
 import type { AnomalyModel } from '../anomaly/model.js';
 import type { Cells } from '../clusters/cells.js';
+import type { Nodes } from '../features/edges.js';
 import type { Transform } from '../features/transform.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 
@@ -24,7 +27,10 @@ export interface Snapshot {
   events: number;
   warming: boolean;
   transform: Transform;
-  network: Network;
+  network: Embedder;
+  decoder?: Decoder;
+  /** On a stream of edges: it embeds in place of the network, and the transform reads an edge's length alone. */
+  nodes?: Nodes;
   /** From an embedding to the live page's two dimensions; absent unless a page has been served. */
   map?: Network;
   cells: Cells;

@@ -1,3 +1,4 @@
+import type { Memo } from '../../models/method.js';
 import type { TrainingState } from '../../models/network/backend.js';
 import type { BaselineState } from '../anomaly/baseline.js';
 import type { CatalogueState } from '../features/catalogue.js';
@@ -14,25 +15,29 @@ export interface LearnerState {
   version: number;
   random: number;
   clock: Moment[];
-  catalogue: CatalogueState;
-  refits: RefitState;
+  /** These two and `encoder` are absent on a stream of edges, which has `edges`, and its nodes in `memory`. */
+  catalogue?: CatalogueState;
+  refits?: RefitState;
   baseline: BaselineState;
   /** Oldest first. */
   memory: Point[];
   /** Sightings that wait for the first model. */
   early: Sighting[];
   encoder?: TrainingState;
+  memo?: Memo;
+  edges?: Sighting[];
 }
 
 /** The state with every observation in it passed through `convert`. */
 function mapObservations(state: LearnerState, convert: (item: never) => unknown): LearnerState {
   const all = <T extends Observation>(items: T[]): T[] => items.map((item) => convert(item as never) as T);
-  const { catalogue, baseline } = state;
+  const { catalogue, baseline, edges } = state;
   return {
     ...state,
     memory: all(state.memory),
     early: all(state.early),
-    catalogue: { ...catalogue, recent: all(catalogue.recent) },
+    ...(catalogue && { catalogue: { ...catalogue, recent: all(catalogue.recent) } }),
+    ...(edges && { edges: all(edges) }),
     baseline: {
       traffic: baseline.traffic.map(({ sighting, normal }) => ({ sighting: all([sighting])[0], normal })),
       suspects: all(baseline.suspects),

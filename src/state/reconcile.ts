@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ModelSettings } from '../config/model-settings.js';
 import { DriftmapError } from '../errors.js';
+import { EDGE_FIELDS } from '../features/edges.js';
 import { isFeature } from '../features/shape.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 
@@ -52,7 +53,8 @@ export function reconcile<S extends ModelSettings>(
       `it was ${JSON.stringify(stored[name])} and is now ${JSON.stringify(settings[name])}`,
     );
   }
-  for (const { name: field } of snapshot?.transform.layout.slots ?? []) {
+  const read = snapshot?.nodes ? EDGE_FIELDS : snapshot?.transform.layout.slots.map(({ name }) => name);
+  for (const field of read ?? []) {
     if (isFeature(settings, field)) continue;
     throw conflict(
       CHOICES.find((name) => !isFeature({ [name]: settings[name] }, field))!,

@@ -1,0 +1,13 @@
+import { type Matrix, unitRows } from '../matrix.js';
+import type { Backend, Network } from './backend.js';
+
+/** A network as it is served. */
+export interface Embedder extends Network {
+  /** Its outputs are scaled to length 1. */
+  unitLength?: boolean;
+}
+
+export function embed(backend: Backend, network: Embedder, inputs: Matrix): Matrix {
+  const outputs = backend.forward(network, inputs);
+  return network.unitLength ? unitRows(outputs) : outputs;
+}
