@@ -8,7 +8,7 @@ import { clamp } from '../statistics.js';
 /** The paper's batch is a tenth of the nodes. Its cost is quadratic, so it is capped. */
 const MAX_EDGES = 192;
 const MAX_STEPS = 1000;
-/** Of plain descent on one edge's loss, falling to a fifth over the run. */
+/** Of plain descent on one edge's loss, falling to 0 over the run. */
 const RATE = 0.03;
 
 /** Graph NE on free coordinates: moves the nodes on the unit sphere, in place. Returns the last loss. */
@@ -24,7 +24,7 @@ export function graphNe(graph: Graph, coordinates: Matrix, objective: GradientOb
     const { points } = batch;
     const own = selectRows(coordinates, points);
     const result = objective.differentiate(own, batch, own);
-    const rate = RATE * edges * (1 - (0.8 * step) / steps);
+    const rate = RATE * edges * (1 - step / steps);
     points.forEach((node, i) => {
       for (let j = 0; j < width; j++) data[node * width + j] -= rate * result.gradient.data[i * width + j];
     });

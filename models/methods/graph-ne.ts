@@ -6,7 +6,7 @@ import { cosineInfoNce, USUAL_TEMPERATURE } from '../objectives/cosine-infonce.j
 import type { GradientObjective } from '../objectives/objective.js';
 
 const TEMPERATURE_RATE = 2e-3;
-const EPOCHS = { steady: 4, allNew: 50 };
+const EPOCHS = { steady: 8, allNew: 30 };
 
 function lossFor({ variant }: MethodOptions, memo: Memo): GradientObjective {
   const temperature = { value: USUAL_TEMPERATURE };

@@ -5,6 +5,8 @@ import type { FusedLoss } from '../objectives/objective.js';
 
 type MatrixArguments = [rows: number, width: number, data: Float32Array];
 
+export type StepArguments = [sizes: Int32Array, parameters: Float32Array, average: Float32Array, firstMoment: Float32Array, secondMoment: Float32Array, stepNumber: number, learningRate: number, averaging: number, ...inputs: MatrixArguments];
+
 /** The C++ in addon/. It checks every argument, and writes results into buffers that the caller gives. */
 export interface Addon {
   /** Those that this CPU runs, fastest first. */
@@ -37,21 +39,15 @@ export interface Addon {
   /** Returns the loss before the step. `stepNumber` counts from 1. */
   trainStep(
     ...args: [
-      sizes: Int32Array,
-      parameters: Float32Array,
-      average: Float32Array,
-      firstMoment: Float32Array,
-      secondMoment: Float32Array,
-      stepNumber: number,
-      learningRate: number,
-      averaging: number,
-      ...inputs: MatrixArguments,
+      ...step: StepArguments,
       points: Int32Array,
       negatives: Int32Array,
       loss: FusedLoss['kind'],
       c: number,
     ]
   ): number;
+  /** With `wanted` 1, `byInputs` gets the gradient by the inputs; with 0 it must be empty. */
+  gradientStep(...args: [...step: StepArguments, byOutputs: Float32Array, wanted: number, byInputs: Float32Array]): void;
 }
 
 let loaded: Addon | undefined;

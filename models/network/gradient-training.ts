@@ -1,7 +1,7 @@
 import { selectRows } from '../matrix.js';
 import type { GradientObjective } from '../objectives/objective.js';
 import type { TrainingRun, TrainingState } from './backend.js';
-import { adamStep, backwardPass, forwardPass } from './passes.js';
+import { forward, stepByGradient } from './native-backend.js';
 
 /** As a back end's `train`, for an objective that brings its own gradient. It runs on the CPU. */
 export function trainByGradient(state: TrainingState, run: Omit<TrainingRun, 'objective'>, objective: GradientObjective): number {
@@ -9,9 +9,8 @@ export function trainByGradient(state: TrainingState, run: Omit<TrainingRun, 'ob
   for (let step = 0; step < run.steps; step++) {
     const batch = run.nextBatch();
     const inputs = selectRows(run.inputs, batch.points);
-    const activations = forwardPass(state, inputs);
-    const { loss, gradient } = objective.differentiate(activations[activations.length - 1], batch, inputs);
-    adamStep(state, backwardPass(state, activations, gradient).byParameters, run.learningRate, run.averaging);
+    const { loss, gradient } = objective.differentiate(forward(state, inputs), batch, inputs);
+    stepByGradient(state, run, inputs, gradient);
     total += loss;
   }
   return total / Math.max(run.steps, 1);

@@ -1,5 +1,5 @@
 import { type Matrix, zeros } from '../matrix.js';
-import { addon, toInt32Array } from './addon.js';
+import { addon, type StepArguments, toInt32Array } from './addon.js';
 import type { Backend, Network, TrainingRun, TrainingState } from './backend.js';
 
 /** The tuned CPU path. Throws if the addon is not built. */
@@ -7,7 +7,7 @@ export function nativeBackend(): Backend {
   return { device: `CPU (native, ${addon().instructionSet()})`, forward, train, trainStages };
 }
 
-function forward({ sizes, parameters }: Network, inputs: Matrix): Matrix {
+export function forward({ sizes, parameters }: Network, inputs: Matrix): Matrix {
   const outputs = zeros(inputs.rows, sizes[sizes.length - 1]);
   addon().forward(
     toInt32Array('sizes', sizes),
@@ -33,23 +33,10 @@ function train(state: TrainingState, run: TrainingRun): number {
       'This objective has no fused native step. Train it on the wasm back end (--backend wasm).',
     );
   }
-  const sizes = toInt32Array('sizes', state.sizes);
   let totalLoss = 0;
   for (let step = 0; step < run.steps; step++) {
     const { points, negatives } = run.nextBatch();
-    totalLoss += addon().trainStep(
-      sizes,
-      state.parameters,
-      state.average,
-      state.firstMoment,
-      state.secondMoment,
-      state.steps + 1,
-      run.learningRate,
-      run.averaging,
-      run.inputs.rows,
-      run.inputs.width,
-      run.inputs.data,
-      points,
+    totalLoss += addon().trainStep(...stepArguments(state, run, run.inputs), points,
       negatives,
       fused.kind,
       fused.c,
@@ -57,4 +44,17 @@ function train(state: TrainingState, run: TrainingRun): number {
     state.steps++;
   }
   return totalLoss / Math.max(run.steps, 1);
+}
+
+export type Pace = Pick<TrainingRun, 'learningRate' | 'averaging'>;
+
+function stepArguments(state: TrainingState, { learningRate, averaging }: Pace, { rows, width, data }: Matrix): StepArguments {
+  const { sizes, parameters, average, firstMoment, secondMoment, steps } = state;
+  return [toInt32Array('sizes', sizes), parameters, average, firstMoment, secondMoment, steps + 1, learningRate, averaging, rows, width, data];
+}
+
+/** One step of Adam, given a loss's gradient by the outputs for `inputs`. `byInputs`, if given, gets its gradient by those. */
+export function stepByGradient(state: TrainingState, pace: Pace, inputs: Matrix, byOutputs: Matrix, byInputs?: Matrix): void {
+  addon().gradientStep(...stepArguments(state, pace, inputs), byOutputs.data, byInputs ? 1 : 0, byInputs?.data ?? new Float32Array(0));
+  state.steps++;
 }

@@ -1,5 +1,6 @@
+import { zeros } from '../matrix.js';
 import type { TrainingState } from '../network/backend.js';
-import { adamStep, backwardPass, forwardPass } from '../network/passes.js';
+import { forward, stepByGradient } from '../network/native-backend.js';
 import type { GradientObjective } from './objective.js';
 import { squaredError } from './regression.js';
 
@@ -16,10 +17,9 @@ export function withDecoder(inner: GradientObjective, { decoder, weight, learnin
   return {
     differentiate(embeddings, batch, inputs) {
       const { loss, gradient } = inner.differentiate(embeddings, batch, inputs);
-      const activations = forwardPass(decoder, embeddings);
-      const error = squaredError(activations[activations.length - 1], inputs);
-      const { byParameters, byInputs } = backwardPass(decoder, activations, error.gradient);
-      adamStep(decoder, byParameters, learningRate, averaging);
+      const error = squaredError(forward(decoder, embeddings), inputs);
+      const byInputs = zeros(embeddings.rows, embeddings.width);
+      stepByGradient(decoder, { learningRate, averaging }, embeddings, error.gradient, byInputs);
       for (let at = 0; at < gradient.data.length; at++) gradient.data[at] += weight * byInputs.data[at];
       return { loss: loss + weight * error.loss, gradient };
     },

@@ -9,6 +9,8 @@ import { blur, type Course, STAGE_STEPS } from './training.js';
 /** Every layout is scaled to this root mean square radius, so that the map keeps its size. */
 const RADIUS = 8;
 const BATCH_ROWS = 256;
+/** A step here costs half of one on edges. */
+const STEPS_FACTOR = 2;
 /** A layout is drawn anew in every round, so the encoder always has something to catch up with. */
 const LEAST = { steps: 100, learningRate: 5e-4 };
 
@@ -33,7 +35,7 @@ export function distil(layout: Layout, { encoder, view, graph, effort, backend, 
   const inputs = selectRows(view.inputs, rows);
   const batch = { points: new Int32Array(BATCH_ROWS), negatives: new Int32Array(0) };
   const nextBatch = (): typeof batch => ({ ...batch, points: batch.points.map(() => random.integer(inputs.rows)) });
-  const steps = Math.max(effort.steps, LEAST.steps);
+  const steps = Math.max(STEPS_FACTOR * effort.steps, LEAST.steps);
   const pace = { learningRate: Math.max(2 * effort.learningRate, LEAST.learningRate), averaging: 6 / steps };
   let loss = 0;
   for (let done = 0; done < steps; done += STAGE_STEPS) {

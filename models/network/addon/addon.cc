@@ -2,6 +2,7 @@
 #include <napi.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "arguments.h"
 #include "flush-denormals.h"
@@ -50,7 +51,8 @@ class Addon : public Napi::Addon<Addon> {
          InstanceMethod<&Addon::useInstructionSet>("useInstructionSet"),
          InstanceMethod<&Addon::multiply>("multiply"), InstanceMethod<&Addon::nearestRows>("nearestRows"),
          InstanceMethod<&Addon::meanNearestDistances>("meanNearestDistances"),
-         InstanceMethod<&Addon::forward>("forward"), InstanceMethod<&Addon::trainStep>("trainStep")});
+         InstanceMethod<&Addon::forward>("forward"), InstanceMethod<&Addon::trainStep>("trainStep"),
+         InstanceMethod<&Addon::gradientStep>("gradientStep")});
   }
 
  private:
@@ -127,8 +129,7 @@ class Addon : public Napi::Addon<Addon> {
     Arguments arguments(call);
     const Sizes sizes = readSizes(arguments);
     const AdamState state = readAdamState(arguments, countParameters(sizes));
-    const AdamStep step{double(arguments.integer("the step's number", 1, kMaxSafeInteger)),
-                        arguments.number("learningRate"), arguments.number("averaging")};
+    const AdamStep step = readAdamStep(arguments);
     const Input inputs = readMatrixOfWidth(arguments, "inputs", sizes.front());
 
     const std::vector<int32_t> points = arguments.integers("points", 0, int64_t(inputs.rows) - 1);
@@ -156,6 +157,35 @@ class Addon : public Napi::Addon<Addon> {
       kernels().adam(state, network.backward(), step);
     }
     return Napi::Number::New(call.Env(), loss);
+  }
+
+  // A training step on all rows of `inputs`, for a loss whose gradient by their outputs is given.
+  void gradientStep(const Napi::CallbackInfo& call) {
+    Arguments arguments(call);
+    const Sizes sizes = readSizes(arguments);
+    const AdamState state = readAdamState(arguments, countParameters(sizes));
+    const AdamStep step = readAdamStep(arguments);
+    const Input inputs = readMatrixOfWidth(arguments, "inputs", sizes.front());
+    if (inputs.rows == 0) arguments.refuse("inputs must have rows");
+    const float* byOutputs = arguments.array<float>("the gradient", inputs.rows * sizes.back());
+    const Output byInputs = arguments.result(arguments.integer("wanted", 0, 1) * inputs.rows, inputs.width);
+    std::vector<int32_t> points(inputs.rows);
+    std::iota(points.begin(), points.end(), 0);
+
+    const FlushDenormals flush;
+    Perceptron network(kernels(), sizes, state.parameters, inputs.rows, Perceptron::Use::training, scratch_);
+    network.gather(inputs, points.data());
+    network.forward();
+    const Output slopes = network.outputGradient();
+    for (size_t row = 0; row < slopes.rows; row++) {
+      std::copy_n(byOutputs + row * slopes.width, slopes.width, slopes.data + row * slopes.stride);
+    }
+    kernels().adam(state, network.backward(byInputs), step);
+  }
+
+  static AdamStep readAdamStep(Arguments& arguments) {
+    return {double(arguments.integer("the step's number", 1, kMaxSafeInteger)),
+            arguments.number("learningRate"), arguments.number("averaging")};
   }
 
   Search prepareSearch(const Input& queries, const Input& rows, size_t rowsAtOnce) {

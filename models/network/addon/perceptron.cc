@@ -80,7 +80,7 @@ Output Perceptron::outputGradient() {
   return {slopes_[0], rows_, embeddings_.width, embeddings_.stride};
 }
 
-const float* Perceptron::backward() {
+const float* Perceptron::backward(const Output& byInputs) {
   Input atOutput{slopes_[0], rows_, embeddings_.width, embeddings_.stride};
   for (size_t i = layers_.size(); i-- > 0;) {
     const Layer& layer = layers_[i];
@@ -93,12 +93,16 @@ const float* Perceptron::backward() {
                          {gradient_ + layer.offset, layer.inputs + 1, layer.outputs, layer.outputs}};
     ofParameters.transposeLeft = true;
     kernels_.multiply(ofParameters, panel_);
-    if (i == 0) break;
+    if (i == 0 && byInputs.rows == 0) break;
 
     float* spare = slopes_[atOutput.data == slopes_[0] ? 1 : 0];
     Product ofInput{atOutput, weightsOf(layer), {spare, rows_, layer.inputs, activations.stride}};
     ofInput.transposeRight = true;
-    ofInput.gate = activations.data;
+    if (i == 0) {
+      ofInput.result = byInputs;
+    } else {
+      ofInput.gate = activations.data;
+    }
     kernels_.multiply(ofInput, panel_);
     atOutput = readOnly(ofInput.result);
   }

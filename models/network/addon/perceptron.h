@@ -32,8 +32,8 @@ class Perceptron {
   Input forward();
   // Zeros, laid out as the embeddings.
   Output outputGradient();
-  // The gradient, laid out as the parameters.
-  const float* backward();
+  // The gradient, laid out as the parameters. If `byInputs` has rows, it gets the gradient by the batch.
+  const float* backward(const Output& byInputs = {});
 
  private:
   struct Layer {

@@ -5,7 +5,6 @@ import { type Matrix, zeros } from '../../../models/matrix.js';
 import type { Backend } from '../../../models/network/backend.js';
 import { exampleOf } from '../../clusters/profile.js';
 import type { Observation } from '../../features/observation.js';
-import { toInputs, toTable } from '../../features/transform.js';
 import type { Running } from '../../pipeline/service.js';
 import { score } from '../../scorer/score.js';
 import type { Snapshot } from '../../scorer/snapshot.js';
@@ -69,18 +68,17 @@ export class Neighbours {
 /** Leaves out the events that this snapshot cannot read. */
 async function embed(
   memory: Observation[],
-  { transform, network }: Snapshot,
+  snapshot: Snapshot,
   backend: Backend,
 ): Promise<Embedded> {
-  const { width, data } = zeros(memory.length, network.sizes[network.sizes.length - 1]);
+  const { width, data } = zeros(memory.length, snapshot.cells.centres.width);
   const points: Observation[] = [];
   for (let start = 0; start < memory.length; start += CHUNK) {
     const chunk = memory.slice(start, start + CHUNK);
-    const table = toTable(transform, chunk);
-    const rows = backend.forward(network, toInputs(transform, table)).data;
+    const { embeddings, faults } = score(snapshot, chunk, backend);
     chunk.forEach((point, row) => {
-      if (table.faults.has(row)) return;
-      data.set(rows.subarray(row * width, (row + 1) * width), points.length * width);
+      if (faults.has(row)) return;
+      data.set(embeddings.data.subarray(row * width, (row + 1) * width), points.length * width);
       points.push(point);
     });
     await nextTurn();

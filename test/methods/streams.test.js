@@ -1,0 +1,77 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { graphNe } from '#models/layouts/graph-ne.js';
+import { congruence, linkAuc, meanRelativeRankError, spearman } from '#models/metrics/distances.js';
+import { graphRecall } from '#models/metrics/graph-recall.js';
+import { neighbourAccuracy } from '#models/metrics/neighbourhoods.js';
+import { cosineInfoNce } from '#models/objectives/cosine-infonce.js';
+import { Random } from '#models/random.js';
+import { EdgeMemory } from '#src/graph/edge-memory.js';
+import { scratch } from '../support/cli.js';
+import { idsOf, mixture, nmi, runOn, share, times } from '../support/streams.js';
+import { gaussian, near } from './gradients.js';
+
+const random = Random.seeded(1);
+const sightingOf = (values, position = 0) => ({ fields: ['source', 'target'], values, position, time: null });
+
+test('on a block model, a low temperature keeps neighbours and a high one only blocks', () => {
+  const pairs = times(1000 * 1000, (at) => [Math.floor(at / 1000), at % 1000]).filter(([a, b]) => a < b && random.uniform() < (a % 5 === b % 5 ? 0.1 : 4.5e-4));
+  const memory = new EdgeMemory(8000, { events: 100 });
+  memory.update(pairs.map((pair) => sightingOf(pair)), { position: 0 });
+  const { ids, graph } = memory.view();
+  const [cold, warm] = [0.05, 0.5].map((value) => {
+    const coordinates = gaussian(random, 1000, 128);
+    graphNe(graph, coordinates, cosineInfoNce({ value }), 5, random);
+    assert.ok(neighbourAccuracy(coordinates, ids.map((id) => id % 5), 15) > 0.98);
+    return graphRecall(graph, coordinates);
+  });
+  assert.ok(cold > 0.7 && warm < 0.4, `${cold} and ${warm}`);
+});
+
+test('the memory of edges is bounded, and forgets a node with its last edge', () => {
+  const memory = new EdgeMemory(4, { events: 100 });
+  const edges = [['a', 'b'], ['b', 'a'], ['c', 'c'], ['c', 'd'], ['b', 'c'], ['d', 'e']];
+  assert.equal(memory.update(edges.map(sightingOf), { position: 6 }), 4);
+  assert.deepEqual(memory.view().ids, ['c', 'd', 'b', 'e']);
+});
+
+for (const method of ['graph-ne', 'graph-tsne']) {
+  test(`${method} clusters a stream of edges, flags one across, and goes on after a restart`, async (t) => {
+    const state = scratch(t)('state');
+    const edge = (i) => ({ source: `n${3 * random.integer(30) + (i % 3)}`, target: `n${3 * random.integer(30) + (i % 3)}` });
+    const options = { method, state, fields: ['source', 'target'] };
+    const first = await runOn(times(1300, edge), options);
+    const odd = [{ source: 'n0', target: 'n1' }, { source: 'new', target: 'n0' }, { source: 'x', target: 'y' }, { target: 'n0' }];
+    const { records, deadLetters } = await runOn([...times(600, edge), ...odd], options);
+    const usual = [...first.records.slice(-300), ...records.slice(0, 600)];
+    const [across, joining, unknown] = records.slice(600);
+
+    assert.ok(nmi(usual.map(({ offset }) => offset % 3), idsOf(usual)) > 0.95);
+    assert.ok(share(usual, ({ anomaly }) => anomaly) < 0.02);
+    assert.deepEqual(across.reasons, [{ field: 'target', value: 'n1', expected: null, share: 1 }]);
+    assert.deepEqual([joining.cluster, unknown.cluster, deadLetters.length], [records[0].cluster, -1, 1]);
+  });
+}
+
+test("with --decoder-alerts, an event that the decoder cannot rebuild is flagged though no field is odd", async () => {
+  // Two fields move together round a ring; its centre is within the range of both.
+  const { random: noise } = mixture();
+  const ring = times(900, () => 7 * noise.uniform()).map((angle) => ({ a: Math.cos(angle), b: Math.sin(angle) }));
+  const events = [...ring, { a: 0.8, b: 0 }, { a: 1.2, b: 0 }];
+  const [plain, alert] = [await runOn(events, { method: 'umap-ae', dimensions: 2 }), await runOn(events, { method: 'umap-ae', dimensions: 2, decoderAlerts: true })];
+  const flagged = ({ records }) => records.slice(-2).filter(({ anomaly }) => anomaly).length;
+  assert.ok(flagged(alert) > flagged(plain));
+  assert.ok(share(alert.records.slice(0, 900), ({ anomaly }) => anomaly) < 0.01);
+});
+
+test('the measures of distance have their known values', () => {
+  const line = (...values) => ({ rows: values.length, width: 1, data: Float32Array.from(values) });
+  const [points, mirrored] = [line(0, 1, 3, 7, 15), line(0, -2, -6, -14, -30)];
+  near(congruence(Float64Array.of(1, 2, 2), Float64Array.of(2, 1, 2)), 8 / 9);
+  near(spearman(Float64Array.of(1, 2, 3, 4, 5), Float64Array.of(5, 6, 7, 8, 7)), 0.820783);
+  assert.equal(meanRelativeRankError(points, mirrored, 2), 0);
+  // For two of the three rows the nearest slips from rank 1 to rank 2, against a worst case of 2 each.
+  near(meanRelativeRankError(line(0, 2, 5), line(0, 2, -1.5), 1), 2 / 6);
+  assert.equal(linkAuc(line(0, 1, 10, 11), line(0, 1, 10, 11), 1), 1);
+  assert.ok(linkAuc(line(0, 1, 10, 11), line(0, 10, 1, 11), 1) < 0.5);
+});
