@@ -10,7 +10,7 @@ export interface LayoutTask {
   graph: Graph;
   /** Where the encoder puts them now, in the last layout's units; absent the first time. */
   start?: Matrix;
-  /** 2 or 3. */
+  /** 2 or 3, or up to the method's depth. */
   dimensions: number;
   random: Random;
 }

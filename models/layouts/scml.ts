@@ -9,6 +9,8 @@ import { everyRow, jittered, type LayoutTask, type Placement, withRadius } from 
 import { eigenmap, lowestSpectrum } from './spectrum.js';
 
 const EPOCHS = { all: 50, warm: 10 };
+/** From the last layout the steps are smaller, or each round would shuffle the groups that the encoder has learned. */
+const WARM_START_RATE = 0.3;
 const MAX_POINTS = 8000;
 /** Each landmark stands for one more neighbour for this many points, which keeps them to about a thousand. */
 const POINTS_PER_NEIGHBOUR = 400;
@@ -75,7 +77,7 @@ export function scml({ inputs: all, start, dimensions, random }: LayoutTask): Pl
   let last: Float64Array = new Float64Array(coordinates.data.length);
   for (let epoch = 1; epoch <= EPOCHS.all; epoch++) {
     const cooled = Math.max(0, (epoch - EPOCHS.warm) / (EPOCHS.all - EPOCHS.warm));
-    const rate = inputs.rows * (2.25 + Math.cos(Math.PI * cooled) / 4);
+    const rate = (start ? WARM_START_RATE : 1) * inputs.rows * (2.25 + Math.cos(Math.PI * cooled) / 4);
     const gradient = logKernelGradient(affinities, coordinates);
     // The paper's momentum reuses the last gradient, not a velocity.
     gradient.forEach((slope, at) => (coordinates.data[at] -= rate * (slope + ((epoch - 1) / (epoch + 2)) * last[at])));

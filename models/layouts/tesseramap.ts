@@ -11,6 +11,8 @@ import { polarFactor, tile, type Tiling } from './tiles.js';
 const STRETCHED = 400;
 /** The weight of a tile's own shape against that of a link. */
 const RIGIDITY = 10;
+/** Stiff tiles unroll slowly: with fewer iterations a fold stays in the spare dimensions. */
+const UNROLLING = 800;
 
 /**
  * TesseraMap: EAT with each tile moving as one rigid piece. The unknown X has r + 1 rows for each tile, its axes
@@ -41,7 +43,7 @@ export function moveTiles(tiling: Tiling, dimensions: number, random: Random): M
   const pulled = spaced(everyRow(points), STRETCHED);
   const sampled = selectRows(basis, pulled);
   const stretch = multiply(transpose(sampled), multiply(stretchForm(selectRows(points, pulled)), sampled));
-  const placed = stretchOut({ lengths, stretch }, jittered(start, unit / 20, random));
+  const placed = stretchOut({ lengths, stretch }, jittered(start, unit / 20, random), UNROLLING);
   tiles.forEach((_, t) => {
     const axes = { rows: dimensions, width: room, data: placed.data.subarray(t * stride * room, (t * stride + dimensions) * room) };
     axes.data.set(fromDense(polarFactor(toDense(axes)).mul(unit)).data);

@@ -22,6 +22,6 @@ export const graphNeMethod: Method = {
   unitLength: true,
   negatives: 1,
   objective: ({ options, memo }) => lossFor(options, memo),
-  placeNodes: ({ graph, coordinates, novelty, options, memo, random }) => graphNe(graph, coordinates, lossFor(options, memo), EPOCHS.steady + EPOCHS.allNew * novelty, random),
+  placeNodes: ({ graph, coordinates, novelty, options, memo, random }) => graphNe(graph, coordinates, lossFor(options, memo), { epochs: EPOCHS.steady + EPOCHS.allNew * novelty, temperature: memo.temperature?.value ?? USUAL_TEMPERATURE }, random),
   clusterer: communities,
 };

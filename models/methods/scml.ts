@@ -9,5 +9,6 @@ export const scmlMethod: Method = {
   needs: [],
   affinity: binaryAffinity,
   layout: () => scml,
+  depth: 6,
   clusterer: communities,
 };

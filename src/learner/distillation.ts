@@ -15,10 +15,10 @@ const STEPS_FACTOR = 2;
 const LEAST = { steps: 100, learningRate: 5e-4 };
 
 /** Lays out a sample of the memory, aligns it with the encoder's map, and teaches it to the encoder. Returns the loss. */
-export function distil(layout: Layout, { encoder, view, graph, effort, backend, random }: Course): number {
+export function distil(layout: Layout, depth: number | undefined, { encoder, view, graph, effort, backend, random }: Course): number {
   const { state, memo } = encoder;
   const width = state.sizes[state.sizes.length - 1];
-  const dimensions = width === 3 ? 3 : 2;
+  const dimensions = Math.min(width, depth ?? (width === 3 ? 3 : 2));
   const current = backend.forward({ sizes: state.sizes, parameters: state.average }, view.inputs);
   const { layoutScale } = memo;
   const start = layoutScale === undefined ? undefined : scaledBy(leadingComponents(current, dimensions, random), 1 / layoutScale);

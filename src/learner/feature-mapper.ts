@@ -69,7 +69,7 @@ export class FeatureMapper implements Mapper {
     };
 
     const course = { encoder, view, graph, effort: effortFor(progress), options: settings, backend, random };
-    const loss = 'layout' in method ? distil(method.layout(settings), course) : trainOnEdges(method, course);
+    const loss = 'layout' in method ? distil(method.layout(settings), method.depth, course) : trainOnEdges(method, course);
     const before = last && embed(backend, last.network, last.transform === transform ? inputs : inputsOf(last.transform, points));
     const { network, embeddings, decoder } = encoder.serve(inputs, before, method.unitLength);
     const alerts = decoder && { decoder: calibrateDecoder(decoder, view, embeddings, backend, settings) };

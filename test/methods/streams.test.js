@@ -5,10 +5,14 @@ import { congruence, linkAuc, meanRelativeRankError, spearman } from '#models/me
 import { graphRecall } from '#models/metrics/graph-recall.js';
 import { neighbourAccuracy } from '#models/metrics/neighbourhoods.js';
 import { cosineInfoNce } from '#models/objectives/cosine-infonce.js';
+import { nativeBackend } from '#models/network/native-backend.js';
 import { Random } from '#models/random.js';
+import { engineSettings } from '#src/config/settings.js';
 import { EdgeMemory } from '#src/graph/edge-memory.js';
+import { Learner } from '#src/learner/learner.js';
+import { score } from '#src/scorer/score.js';
 import { scratch } from '../support/cli.js';
-import { idsOf, mixture, nmi, runOn, share, times } from '../support/streams.js';
+import { idsOf, nmi, runOn, share, times } from '../support/streams.js';
 import { gaussian, near } from './gradients.js';
 
 const random = Random.seeded(1);
@@ -21,7 +25,7 @@ test('on a block model, a low temperature keeps neighbours and a high one only b
   const { ids, graph } = memory.view();
   const [cold, warm] = [0.05, 0.5].map((value) => {
     const coordinates = gaussian(random, 1000, 128);
-    graphNe(graph, coordinates, cosineInfoNce({ value }), 5, random);
+    graphNe(graph, coordinates, cosineInfoNce({ value }), { epochs: 10, temperature: value }, random);
     assert.ok(neighbourAccuracy(coordinates, ids.map((id) => id % 5), 15) > 0.98);
     return graphRecall(graph, coordinates);
   });
@@ -53,15 +57,21 @@ for (const method of ['graph-ne', 'graph-tsne']) {
   });
 }
 
-test("with --decoder-alerts, an event that the decoder cannot rebuild is flagged though no field is odd", async () => {
-  // Two fields move together round a ring; its centre is within the range of both.
-  const { random: noise } = mixture();
-  const ring = times(900, () => 7 * noise.uniform()).map((angle) => ({ a: Math.cos(angle), b: Math.sin(angle) }));
-  const events = [...ring, { a: 0.8, b: 0 }, { a: 1.2, b: 0 }];
-  const [plain, alert] = [await runOn(events, { method: 'umap-ae', dimensions: 2 }), await runOn(events, { method: 'umap-ae', dimensions: 2, decoderAlerts: true })];
-  const flagged = ({ records }) => records.slice(-2).filter(({ anomaly }) => anomaly).length;
-  assert.ok(flagged(alert) > flagged(plain));
-  assert.ok(share(alert.records.slice(0, 900), ({ anomaly }) => anomaly) < 0.01);
+test('with --decoder-alerts, an event that the decoder cannot rebuild is flagged', () => {
+  // Six fields follow one angle. The last probe's values are each usual, but belong to no one angle.
+  const fields = [...'abcdef'];
+  const onCurve = (angle) => ({ fields, values: [1, 2, 3].flatMap((k) => [Math.cos(k * angle), Math.sin(k * angle)]) });
+  const ring = (count) => times(count, () => onCurve(7 * random.uniform()));
+  const sightings = ring(600).map((event, position) => ({ ...event, position, time: null, weight: 1, novel: false }));
+  const probes = [...ring(200), { fields, values: [1, 0, -1, 0, 1, 0] }];
+  const flagged = (decoderAlerts) => {
+    const learner = new Learner(engineSettings.parse({ method: 'umap-ae', dimensions: 2, decoderAlerts }), nativeBackend());
+    const { snapshot } = learner.learn({ seen: sightings.length, alarmed: false, sightings });
+    // The usual score cannot reach this threshold, so only the decoder can flag.
+    const deaf = { ...snapshot, anomaly: { ...snapshot.anomaly, threshold: 1e6 } };
+    return [...score(deaf, probes, nativeBackend()).reasons.keys()];
+  };
+  assert.deepEqual([flagged(true), flagged(undefined)], [[200], []]);
 });
 
 test('the measures of distance have their known values', () => {

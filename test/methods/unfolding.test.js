@@ -61,7 +61,7 @@ test('TesseraMap keeps each tile rigid, and leaves under 1% of the variance outs
   const [members] = tiling.tiles;
   const { variances } = principalComponents(moved, moved.width, random);
   assertCongruent(selectRows(moved, members), leadingComponents(selectRows(tiling.points, members), 2, random), 1e-3);
-  assert.ok(sum(variances.slice(2)) < 0.01 * sum(variances));
+  assert.ok(sum(variances.slice(2)) < 0.01 * sum(variances), String(variances));
   const some = times(300, (i) => i);
   assert.ok(pearson(pairDistances(selectRows(moved, some)), pairDistances(matrixOf(some.map((i) => flat[tiling.rows[i]])))) > 0.99);
 });

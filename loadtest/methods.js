@@ -1,0 +1,20 @@
+// `npm run bench:methods -- DATA_DIR [PART...]`: measures every embedding method, and prints Markdown.
+import { resolve } from 'node:path';
+import { cora } from './methods/cora.js';
+import { digits } from './methods/digits.js';
+import { trust } from './methods/trust.js';
+import { Run } from './speed/run.js';
+
+const PARTS = { digits, trust, cora };
+
+const [folder, ...wanted] = process.argv.slice(2);
+if (folder === undefined || !wanted.every((name) => Object.hasOwn(PARTS, name))) {
+  console.error(`usage: npm run bench:methods -- DATA_DIR [${Object.keys(PARTS).join('] [')}]`);
+  process.exit(2);
+}
+const run = new Run(1);
+for (const name of wanted.length > 0 ? wanted : Object.keys(PARTS)) {
+  // npm runs a script in the package's root, wherever it was called from.
+  for await (const cells of PARTS[name](run, resolve(process.env.INIT_CWD ?? '.', folder))) console.log(`| ${cells.join(' | ')} |`);
+  console.log();
+}
