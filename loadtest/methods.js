@@ -15,6 +15,7 @@ if (folder === undefined || !wanted.every((name) => Object.hasOwn(PARTS, name)))
 const run = new Run(1);
 for (const name of wanted.length > 0 ? wanted : Object.keys(PARTS)) {
   // npm runs a script in the package's root, wherever it was called from.
-  for await (const cells of PARTS[name](run, resolve(process.env.INIT_CWD ?? '.', folder))) console.log(`| ${cells.join(' | ')} |`);
+  for await (const cells of PARTS[name](run, resolve(process.env.INIT_CWD ?? '.', folder)))
+    console.log(`| ${cells.join(' | ')} |`);
   console.log();
 }

@@ -65,7 +65,10 @@ export function symmetricEigen(matrix: Matrix, count: number): { values: number[
   const eigen = new EigenvalueDecomposition(toDense(matrix), { assumeSymmetric: true });
   const values = eigen.realEigenvalues;
   const leading = [...values.keys()].sort((a, b) => values[b] - values[a]).slice(0, count);
-  return { values: leading.map((i) => values[i]), vectors: fromDense(eigen.eigenvectorMatrix.subMatrixColumn(leading)) };
+  return {
+    values: leading.map((i) => values[i]),
+    vectors: fromDense(eigen.eigenvectorMatrix.subMatrixColumn(leading)),
+  };
 }
 
 /** The rotation or reflection, with a shift, that brings `from` closest to `to` (orthogonal Procrustes). */

@@ -69,8 +69,11 @@ export type Method = {
   portable?: boolean;
   /** For a stream of edges with no features. Returns the loss, if it has one. */
   placeNodes?(task: NodeTask): number;
-} & ({ objective(stage: Stage): Objective | GradientObjective } | {
- layout(options: MethodOptions): Layout;
- /** The most dimensions that it fills, where that is more than a map's 2 or 3. */
- depth?: number;
- });
+} & (
+  | { objective(stage: Stage): Objective | GradientObjective }
+  | {
+      layout(options: MethodOptions): Layout;
+      /** The most dimensions that it fills, where that is more than a map's 2 or 3. */
+      depth?: number;
+    }
+);

@@ -24,8 +24,18 @@ export async function* digits(run, folder) {
   let usual;
   yield* heading('Method', '5-NN accuracy', 'NMI', 'Time');
   for (const { name } of METHODS) {
-    const { records } = await recordsOf(run, join(folder, 'pendigits.csv.gz'), '--ignore', 'label', '--method', name);
-    const emitted = { values: records.map(({ cluster }) => cluster), embeddings: records.map(({ embedding }) => embedding) };
+    const { records } = await recordsOf(
+      run,
+      join(folder, 'pendigits.csv.gz'),
+      '--ignore',
+      'label',
+      '--method',
+      name,
+    );
+    const emitted = {
+      values: records.map(({ cluster }) => cluster),
+      embeddings: records.map(({ embedding }) => embedding),
+    };
     const { neighbourAccuracy, nmi } = score({ name, task: 'clusters', labels }, emitted);
     const { seconds } = await recordsOf(run, timed, '--method', name);
     usual ??= seconds;

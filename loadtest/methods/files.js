@@ -5,7 +5,11 @@ import { startDriftmap } from '../speed/program.js';
 
 export const heading = (...cells) => [cells, cells.map(() => '---')];
 
-export const matrixOf = (rows) => ({ rows: rows.length, width: rows[0].length, data: Float32Array.from(rows.flat()) });
+export const matrixOf = (rows) => ({
+  rows: rows.length,
+  width: rows[0].length,
+  data: Float32Array.from(rows.flat()),
+});
 
 /** The lines of NAME.csv.gz, header first. */
 export async function readLines(folder, name) {

@@ -11,11 +11,21 @@ export async function* trust(run, folder) {
   const training = await writeLines(run, 'training.csv', [header, ...lines.slice(0, -HELD_OUT)]);
   const heldOut = await writeLines(run, 'held-out.csv', [header, ...lines.slice(-HELD_OUT)]);
   const pixels = matrixOf(lines.slice(-HELD_OUT).map((line) => line.split(',').slice(0, -1).map(Number)));
-  const measure = (embeddings) => neighbourPreservation(pixels, matrixOf(embeddings), NEIGHBOURS).trustworthiness.toFixed(3);
+  const measure = (embeddings) =>
+    neighbourPreservation(pixels, matrixOf(embeddings), NEIGHBOURS).trustworthiness.toFixed(3);
 
   yield* heading('In 2-D', 'Trustworthiness');
   for (const method of ['parametric-umap', 'neg-tsne']) {
-    const flags = ['--ignore', 'label', '--method', method, '--dimensions', 2, '--state', run.scratch(method)];
+    const flags = [
+      '--ignore',
+      'label',
+      '--method',
+      method,
+      '--dimensions',
+      2,
+      '--state',
+      run.scratch(method),
+    ];
     await recordsOf(run, training, ...flags);
     const { records } = await recordsOf(run, heldOut, '--frozen', ...flags);
     yield [`\`${method}\``, measure(records.map(({ embedding }) => embedding))];

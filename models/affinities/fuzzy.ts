@@ -7,7 +7,9 @@ export function memberships(distances: Float32Array): Float32Array {
   const gaps = distances.map((distance) => distance - distances[0]);
   const unit = gaps[gaps.length - 1] || 1;
   const at = (sigma: number): Float32Array => gaps.map((gap) => Math.exp(-gap / (sigma * unit)));
-  return at(solveForRising((sigma) => at(sigma).reduce((total, value) => total + value, 0), Math.log2(gaps.length)));
+  return at(
+    solveForRising((sigma) => at(sigma).reduce((total, value) => total + value, 0), Math.log2(gaps.length)),
+  );
 }
 
 export function fuzzyUnion(there: number, back: number): number {
@@ -22,7 +24,9 @@ export function fuzzyAffinity(lists: NeighbourLists): Graph {
   for (let start = 0; start < indices.length; start += k) {
     const filled = indices.subarray(start, start + k).filter((other) => other >= 0).length;
     if (filled === 0) continue;
-    memberships(distances.subarray(start, start + filled)).forEach((share, i) => (directed[start + i] *= share));
+    memberships(distances.subarray(start, start + filled)).forEach(
+      (share, i) => (directed[start + i] *= share),
+    );
   }
   return symmetrise(lists, directed, loops, fuzzyUnion);
 }

@@ -44,10 +44,12 @@ export function perplexityAffinity(points: Matrix, perplexity: number): Graph {
 export function degreeNormalised(graph: Graph): Graph {
   const { size, starts, targets } = graph;
   const degrees = new Int32Array(size);
-  for (let i = 0; i < size; i++) degrees[i] = targets.subarray(starts[i], starts[i + 1]).filter((other) => other !== i).length;
+  for (let i = 0; i < size; i++)
+    degrees[i] = targets.subarray(starts[i], starts[i + 1]).filter((other) => other !== i).length;
   const weights = new Float32Array(targets.length);
   for (let i = 0; i < size; i++) {
-    for (let at = starts[i]; at < starts[i + 1]; at++) weights[at] = targets[at] === i ? 0 : 1 / degrees[i] + 1 / degrees[targets[at]];
+    for (let at = starts[i]; at < starts[i + 1]; at++)
+      weights[at] = targets[at] === i ? 0 : 1 / degrees[i] + 1 / degrees[targets[at]];
   }
   return summingToOne({ ...graph, weights });
 }

@@ -24,9 +24,13 @@ export function sharedNeighbourAffinity({ indices, distances }: NearestRows, k: 
   const listOf = (point: number): Int32Array => indices.subarray(point * k, (point + 1) * k);
   for (let i = 0; i < size; i++) {
     for (const other of listOf(i)) listedBy[other] = i;
-    const shared = listOf(i).map((other) => listOf(other).reduce((total, third) => total + (listedBy[third] === i ? popularity[third] : 0), 0));
+    const shared = listOf(i).map((other) =>
+      listOf(other).reduce((total, third) => total + (listedBy[third] === i ? popularity[third] : 0), 0),
+    );
     const most = Math.max(...shared) || 1;
-    const shrunk = distances.subarray(i * k, (i + 1) * k).map((square, j) => (1 - shared[j] / most) ** GAMMA * Math.sqrt(square));
+    const shrunk = distances
+      .subarray(i * k, (i + 1) * k)
+      .map((square, j) => (1 - shared[j] / most) ** GAMMA * Math.sqrt(square));
     const sigma = mean(shrunk) || 1;
     shrunk.forEach((distance, j) => (conditional[i * k + j] = Math.exp(-((distance / sigma) ** 2) / 2)));
   }

@@ -24,7 +24,9 @@ function localScales({ inputs, coordinates, neighbours }: Landmarks): Float32Arr
     for (let a = landmark * k; a < (landmark + 1) * k; a++) {
       for (let b = landmark * k; b < a; b++) {
         const square = squaredDistance(inputs, neighbours[a], inputs, neighbours[b]);
-        products += Math.sqrt(square * squaredDistance(coordinates, neighbours[a], coordinates, neighbours[b]));
+        products += Math.sqrt(
+          square * squaredDistance(coordinates, neighbours[a], coordinates, neighbours[b]),
+        );
         squares += square;
       }
     }
@@ -47,11 +49,20 @@ export function placeByLandmarks(points: Matrix, landmarks: Landmarks): Matrix {
     const squares = distances.subarray(i * count, (i + 1) * count);
     // The Gram matrix of the offsets, by the law of cosines, with the paper's ridge.
     const ridge = (0.01 / count) * sum(squares) || 1;
-    const gram = near.map((a, p) => near.map((b, q) => (squares[p] + squares[q] - squaredDistance(inputs, a, inputs, b)) / 2 + (p === q ? ridge : 0)));
+    const gram = near.map((a, p) =>
+      near.map(
+        (b, q) =>
+          (squares[p] + squares[q] - squaredDistance(inputs, a, inputs, b)) / 2 + (p === q ? ridge : 0),
+      ),
+    );
     const weights = solve(new Dense(gram), Dense.ones(count, 1)).to1DArray();
     const total = sum(weights);
-    const rebuilt = Array.from({ length: coordinates.width }, (_, j) => sum(near.map((a, p) => (weights[p] / total) * rowOf(coordinates, a)[j])));
-    rowOf(placed, i).set(towards(rowOf(coordinates, near[0]), rebuilt, scales[near[0]] * Math.sqrt(squares[0])));
+    const rebuilt = Array.from({ length: coordinates.width }, (_, j) =>
+      sum(near.map((a, p) => (weights[p] / total) * rowOf(coordinates, a)[j])),
+    );
+    rowOf(placed, i).set(
+      towards(rowOf(coordinates, near[0]), rebuilt, scales[near[0]] * Math.sqrt(squares[0])),
+    );
   }
   return placed;
 }

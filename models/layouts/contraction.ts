@@ -37,7 +37,9 @@ export class Contraction {
       }
       kernel[row * size + row] = 0;
     }
-    this.degrees.set(multiply(this.kernel, { rows: size, width: 1, data: new Float32Array(size).fill(1) }).data);
+    this.degrees.set(
+      multiply(this.kernel, { rows: size, width: 1, data: new Float32Array(size).fill(1) }).data,
+    );
   }
 
   /** Sweeps of block power iteration on 2 I - L, from the vectors so far. */

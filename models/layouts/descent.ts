@@ -20,14 +20,23 @@ export class Descent {
     for (let i = 0; i < gradient.length; i++) {
       const at = 2 * rows[i >> 1] + (i & 1);
       gains[at] = gradient[i] * velocity[at] < 0 ? gains[at] + 0.2 : Math.max(0.8 * gains[at], 0.01);
-      velocity[at] = Math.max(-MAX_STEP, Math.min(MAX_STEP, MOMENTUM * velocity[at] - rate * gains[at] * gradient[i]));
+      velocity[at] = Math.max(
+        -MAX_STEP,
+        Math.min(MAX_STEP, MOMENTUM * velocity[at] - rate * gains[at] * gradient[i]),
+      );
       this.points.data[at] += velocity[at];
     }
   }
 }
 
 /** Adds the attractive part of KL(P || Q)'s gradient, 4 sum_j p_ij t_ij (y_i - y_j), times `factor`. */
-export function addAttraction({ starts, targets, weights }: Graph, { data }: Matrix, rows: ArrayLike<number>, factor: number, gradient: Float64Array): void {
+export function addAttraction(
+  { starts, targets, weights }: Graph,
+  { data }: Matrix,
+  rows: ArrayLike<number>,
+  factor: number,
+  gradient: Float64Array,
+): void {
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     for (let at = starts[row]; at < starts[row + 1]; at++) {

@@ -17,10 +17,16 @@ const KERNEL = { width: 2, ridge: 1e-6 };
 /** EAT: the points pulled as far apart as their links allow. */
 export function unfold(points: Matrix, links: Links, dimensions: number, random: Random): Matrix {
   const lengths = links.flatMap((own, a) =>
-    [...own].filter(([b]) => a < b).map(([b, length]) => ({ rows: [a, b], factors: [1 / length, -1 / length], weight: 1 })),
+    [...own]
+      .filter(([b]) => a < b)
+      .map(([b, length]) => ({ rows: [a, b], factors: [1 / length, -1 / length], weight: 1 })),
   );
   // The spare dimensions start off flat, where there is no gradient to leave by.
-  const start = jittered(leadingComponents(points, roomFor(dimensions), random), radius(points) / 100, random);
+  const start = jittered(
+    leadingComponents(points, roomFor(dimensions), random),
+    radius(points) / 100,
+    random,
+  );
   return leadingComponents(stretchOut({ lengths, stretch: stretchForm(points) }, start), dimensions, random);
 }
 
@@ -32,7 +38,9 @@ export function mapByKernel(points: Matrix, landmarks: Matrix, coordinates: Matr
   const kernelWith = (rows: Matrix): Matrix => {
     const kernel = zeros(rows.rows, landmarks.rows);
     for (let i = 0, at = 0; i < rows.rows; i++) {
-      const squares = Array.from({ length: landmarks.rows }, (_, j) => squaredDistance(rows, i, landmarks, j));
+      const squares = Array.from({ length: landmarks.rows }, (_, j) =>
+        squaredDistance(rows, i, landmarks, j),
+      );
       const nearest = Math.min(...squares);
       for (const square of squares) kernel.data[at++] = Math.exp((nearest - square) / width ** 2);
     }
@@ -40,7 +48,9 @@ export function mapByKernel(points: Matrix, landmarks: Matrix, coordinates: Matr
   };
   const own = kernelWith(landmarks);
   const totals = toDense(own).sum('row');
-  const factored = new CholeskyDecomposition(toDense(own).add(Dense.eye(own.rows, own.rows, KERNEL.ridge * own.rows)));
+  const factored = new CholeskyDecomposition(
+    toDense(own).add(Dense.eye(own.rows, own.rows, KERNEL.ridge * own.rows)),
+  );
   const weights = fromDense(factored.solve(toDense(coordinates).mulColumnVector(totals)));
   const kernel = kernelWith(points);
   return fromDense(toDense(multiply(kernel, weights)).divColumnVector(toDense(kernel).sum('row')));
@@ -56,8 +66,12 @@ function landmarksOf({ points, links, tiles }: Tiling): { landmarks: Matrix; lin
   });
   const landmarks = selectRows(points, rows);
   const between = tiles.map((members, t) => {
-    const touched = members.flatMap((point) => [...links[point].keys()].map((other) => tileOf[other])).filter((other) => other !== t);
-    return new Map(touched.map((other) => [other, Math.sqrt(squaredDistance(landmarks, t, landmarks, other)) || 1e-6]));
+    const touched = members
+      .flatMap((point) => [...links[point].keys()].map((other) => tileOf[other]))
+      .filter((other) => other !== t);
+    return new Map(
+      touched.map((other) => [other, Math.sqrt(squaredDistance(landmarks, t, landmarks, other)) || 1e-6]),
+    );
   });
   return { landmarks, links: between };
 }

@@ -12,7 +12,13 @@ const MAX_STEPS = 2000;
 const RATE = 0.6;
 
 /** Graph NE on free coordinates: moves the nodes on the unit sphere, in place. Returns the last loss. */
-export function graphNe(graph: Graph, coordinates: Matrix, objective: GradientObjective, { epochs, temperature }: { epochs: number; temperature: number }, random: Random): number {
+export function graphNe(
+  graph: Graph,
+  coordinates: Matrix,
+  objective: GradientObjective,
+  { epochs, temperature }: { epochs: number; temperature: number },
+  random: Random,
+): number {
   const edges = clamp(Math.round(graph.size / 10), 8, MAX_EDGES);
   const steps = clamp(Math.ceil((epochs * graph.targets.length) / edges), 20, MAX_STEPS);
   const nextBatch = edgeSampler(graph, { edges, negatives: 0 }, random);

@@ -4,7 +4,14 @@ import { type Matrix, withWidth } from '../matrix.js';
 import type { NodeTask } from '../method.js';
 import { repulsion } from './barnes-hut.js';
 import { addAttraction, Descent } from './descent.js';
-import { everyRow, jittered, type LayoutTask, leadingComponents, type Placement, withRadius } from './layout.js';
+import {
+  everyRow,
+  jittered,
+  type LayoutTask,
+  leadingComponents,
+  type Placement,
+  withRadius,
+} from './layout.js';
 
 interface Phase {
   iterations: number;
@@ -37,7 +44,11 @@ function settleGraph(graph: Graph, points: Matrix, phases: Phase[]): void {
 }
 
 export function graphTsne({ inputs, graph, start, random }: LayoutTask): Placement {
-  const coordinates = jittered(start ? withWidth(start, 2) : withRadius(leadingComponents(inputs, 2, random), 0.01), 1e-4, random);
+  const coordinates = jittered(
+    start ? withWidth(start, 2) : withRadius(leadingComponents(inputs, 2, random), 0.01),
+    1e-4,
+    random,
+  );
   settleGraph(graph, coordinates, start ? FROM_LAST : FROM_SCRATCH);
   return { rows: everyRow(inputs), coordinates };
 }

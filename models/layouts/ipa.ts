@@ -14,31 +14,46 @@ const GROWTH = 2;
 function mismatchForm(patches: Patch[]): { form: Dense; shifts: Dense } {
   const count = patches.length;
   const r = patches[0].local.width;
-  const [local, laplacian, cross] = [Dense.zeros(r * count, r * count), Dense.zeros(count, count), Dense.zeros(r * count, count)];
-  const add = (to: Dense, i: number, j: number, value: number): void => void to.set(i, j, to.get(i, j) + value);
+  const [local, laplacian, cross] = [
+    Dense.zeros(r * count, r * count),
+    Dense.zeros(count, count),
+    Dense.zeros(r * count, count),
+  ];
+  const add = (to: Dense, i: number, j: number, value: number): void =>
+    void to.set(i, j, to.get(i, j) + value);
   const places = patches.map(({ members }) => new Map(members.map((point, i) => [point, i])));
   for (let a = 0; a < count; a++) {
     for (let b = 0; b < a; b++) {
       const shared = patches[a].members.filter((point) => places[b].has(point));
       const rows = [a, b].flatMap((patch) => Array.from({ length: r }, (_, j) => patch * r + j));
       for (const point of shared) {
-        const gap = [...rowOf(patches[a].local, places[a].get(point)!), ...rowOf(patches[b].local, places[b].get(point)!).map((x) => -x)];
+        const gap = [
+          ...rowOf(patches[a].local, places[a].get(point)!),
+          ...rowOf(patches[b].local, places[b].get(point)!).map((x) => -x),
+        ];
         gap.forEach((value, i) => {
           gap.forEach((other, j) => add(local, rows[i], rows[j], (value * other) / shared.length));
           add(cross, rows[i], a, value / shared.length);
           add(cross, rows[i], b, -value / shared.length);
         });
       }
-      if (shared.length > 0) for (const i of [a, b]) for (const j of [a, b]) add(laplacian, i, j, i === j ? 1 : -1);
+      if (shared.length > 0)
+        for (const i of [a, b]) for (const j of [a, b]) add(laplacian, i, j, i === j ? 1 : -1);
     }
   }
   // The patches' graph is connected, so adding a constant makes its Laplacian invertible without changing this.
-  const shifts = solve(laplacian.add(1 / count), cross.transpose()).transpose().neg();
+  const shifts = solve(laplacian.add(1 / count), cross.transpose())
+    .transpose()
+    .neg();
   return { form: local.add(shifts.mmul(cross.transpose())), shifts };
 }
 
 /** Moves the patches rigidly until their shared points meet, in 2r + 1 dimensions. Each point gets its mean place. */
-export function alignPatches(patches: Patch[], size: number, random: Random): { coordinates: Matrix; mismatch: number } {
+export function alignPatches(
+  patches: Patch[],
+  size: number,
+  random: Random,
+): { coordinates: Matrix; mismatch: number } {
   const r = patches[0].local.width;
   const room = 2 * r + 1;
   const { form, shifts } = mismatchForm(patches);
@@ -50,7 +65,9 @@ export function alignPatches(patches: Patch[], size: number, random: Random): { 
 
   for (let sweep = 0; sweep < SWEEPS && patches.length > 1; sweep++) {
     patches.forEach((_, patch) => {
-      const coupling = form.subMatrix(0, form.rows - 1, patch * r, (patch + 1) * r - 1).setSubMatrix(Dense.zeros(r, r), patch * r, 0);
+      const coupling = form
+        .subMatrix(0, form.rows - 1, patch * r, (patch + 1) * r - 1)
+        .setSubMatrix(Dense.zeros(r, r), patch * r, 0);
       turns.setSubMatrix(polarFactor(block(patch).mul(1e-9).sub(turns.mmul(coupling))), 0, patch * r);
     });
   }
@@ -64,14 +81,25 @@ export function alignPatches(patches: Patch[], size: number, random: Random): { 
       counts[point]++;
     });
   });
-  return { coordinates: fromDense(sums.divColumnVector(counts)), mismatch: turns.mmul(form).mmul(turns.transpose()).trace() };
+  return {
+    coordinates: fromDense(sums.divColumnVector(counts)),
+    mismatch: turns.mmul(form).mmul(turns.transpose()).trace(),
+  };
 }
 
 export function ipa({ inputs, dimensions, random }: LayoutTask): Placement {
   const { rows, points, links, tiles } = tile(inputs, random);
   const patches = tiles.map((members): Patch => {
-    for (let i = 0; i < GROWTH; i++) members = [...new Set(members.flatMap((point) => [point, ...links[point].keys()]))];
+    for (let i = 0; i < GROWTH; i++)
+      members = [...new Set(members.flatMap((point) => [point, ...links[point].keys()]))];
     return { members, local: leadingComponents(selectRows(points, members), dimensions, random) };
   });
-  return { rows, coordinates: leadingComponents(alignPatches(patches, points.rows, random).coordinates, dimensions, random) };
+  return {
+    rows,
+    coordinates: leadingComponents(
+      alignPatches(patches, points.rows, random).coordinates,
+      dimensions,
+      random,
+    ),
+  };
 }

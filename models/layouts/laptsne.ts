@@ -30,7 +30,11 @@ export interface Contracting {
 }
 
 /** Descends on KL(P || Q) plus lambda times the sum of the lowest eigenvalues, moving `points` in place. */
-export function contract(points: Matrix, { affinities, vectors, lambda, steps, minibatch }: Contracting, random: Random): Contraction {
+export function contract(
+  points: Matrix,
+  { affinities, vectors, lambda, steps, minibatch }: Contracting,
+  random: Random,
+): Contraction {
   const contraction = new Contraction(points, vectors);
   const descent = new Descent(points);
   for (let step = 0; step < steps; step++) {
@@ -49,7 +53,8 @@ function drawBatch({ size, starts, targets, weights }: Graph, random: Random): n
   for (const row of random.choose(size, Math.ceil(MINIBATCH.share * size))) {
     const edges = Array.from({ length: starts[row + 1] - starts[row] }, (_, i) => starts[row] + i);
     batch.add(row);
-    for (const at of edges.sort((a, b) => weights[b] - weights[a]).slice(0, MINIBATCH.neighbours)) batch.add(targets[at]);
+    for (const at of edges.sort((a, b) => weights[b] - weights[a]).slice(0, MINIBATCH.neighbours))
+      batch.add(targets[at]);
   }
   return [...batch];
 }
@@ -57,7 +62,10 @@ function drawBatch({ size, starts, targets, weights }: Graph, random: Random): n
 /** LapTSNE. Without a count of `groups`, the eigengap gives one. */
 export function lapTsne(form: LapTsneForm, groups?: number): Layout {
   return ({ inputs, start, random }) => {
-    const rows = form === 'landmark' ? centralRows(inputs, SIZES[form], random) : [...random.choose(inputs.rows, SIZES[form])];
+    const rows =
+      form === 'landmark'
+        ? centralRows(inputs, SIZES[form], random)
+        : [...random.choose(inputs.rows, SIZES[form])];
     const affinities = perplexityAffinity(selectRows(inputs, rows), PERPLEXITY);
     const count = Math.max(3, Math.min(Math.max(EIGENVALUES, groups ?? 0), rows.length >> 2));
     const spectrum = lowestSpectrum(affinities, count, random);

@@ -29,10 +29,17 @@ export function minimise(smooth: Smooth, start: Float64Array, iterations: number
       addScaled(direction, -alpha, change);
       return alpha;
     });
-    const scale = history.length > 0 ? history[0].curvature / dot(history[0].change, history[0].change) : 0.01 / Math.sqrt(dot(gradient, gradient) || 1);
+    const scale =
+      history.length > 0
+        ? history[0].curvature / dot(history[0].change, history[0].change)
+        : 0.01 / Math.sqrt(dot(gradient, gradient) || 1);
     direction = addScaled(new Float64Array(start.length), scale, direction);
     for (let i = history.length - 1; i >= 0; i--) {
-      addScaled(direction, alphas[i] - dot(history[i].change, direction) / history[i].curvature, history[i].step);
+      addScaled(
+        direction,
+        alphas[i] - dot(history[i].change, direction) / history[i].curvature,
+        history[i].step,
+      );
     }
 
     const slope = dot(gradient, direction);
@@ -43,7 +50,10 @@ export function minimise(smooth: Smooth, start: Float64Array, iterations: number
       next = addScaled(point.slice(), -(length /= 2), direction);
       nextValue = smooth(next, nextGradient);
     }
-    const [step, change] = [addScaled(next.slice(), -1, point), addScaled(nextGradient.slice(), -1, gradient)];
+    const [step, change] = [
+      addScaled(next.slice(), -1, point),
+      addScaled(nextGradient.slice(), -1, gradient),
+    ];
     const curvature = dot(step, change);
     if (curvature > 0) history.unshift({ step, change, curvature });
     history.length = Math.min(history.length, HISTORY);

@@ -21,14 +21,19 @@ export function connectedLinks(points: Matrix, wanted: number): Links {
   const reached = new Set<number>();
   const gaps = new Float32Array(points.rows).fill(Infinity);
   const nearest = new Int32Array(points.rows);
-  for (let next = 0; ; ) {
+  for (let next = 0; ;) {
     const piece = [next];
     reached.add(next);
-    for (const point of piece) for (const other of links[point].keys()) if (reached.size < reached.add(other).size) piece.push(other);
+    for (const point of piece)
+      for (const other of links[point].keys()) if (reached.size < reached.add(other).size) piece.push(other);
     if (reached.size === points.rows) return links;
     const found = nearestRows(points, selectRows(points, piece));
-    found.distances.forEach((square, i) => square < gaps[i] && ([gaps[i], nearest[i]] = [square, piece[found.indices[i]]]));
-    next = everyRow(points).filter((i) => !reached.has(i)).reduce((a, b) => (gaps[b] < gaps[a] ? b : a));
+    found.distances.forEach(
+      (square, i) => square < gaps[i] && ([gaps[i], nearest[i]] = [square, piece[found.indices[i]]]),
+    );
+    next = everyRow(points)
+      .filter((i) => !reached.has(i))
+      .reduce((a, b) => (gaps[b] < gaps[a] ? b : a));
     join(next, nearest[next], gaps[next]);
   }
 }

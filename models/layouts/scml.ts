@@ -55,7 +55,8 @@ export function logKernelGradient({ starts, targets, weights }: Graph, points: M
     for (let at = starts[i]; at < starts[i + 1]; at++) {
       const stretch = 1 + squaredDistance(points, i, points, targets[at]);
       const force = weights[at] / ((1 + Math.log(stretch)) * stretch);
-      for (let j = 0; j < width; j++) pulls[i * width + j] += force * (data[i * width + j] - data[targets[at] * width + j]);
+      for (let j = 0; j < width; j++)
+        pulls[i * width + j] += force * (data[i * width + j] - data[targets[at] * width + j]);
     }
   }
   return pulls.map((pull, at) => 4 * (pull - pushes[at] / normaliser));
@@ -71,7 +72,13 @@ export function scml({ inputs: all, start, dimensions, random }: LayoutTask): Pl
   const affinities = sharedNeighbourAffinity(nearest, k);
 
   const first = start
-    ? withWidth(selectRows(start, chosen.map((i) => rows[i])), dimensions)
+    ? withWidth(
+        selectRows(
+          start,
+          chosen.map((i) => rows[i]),
+        ),
+        dimensions,
+      )
     : withRadius(eigenmap(lowestSpectrum(affinities, dimensions + 1, random), dimensions), 1);
   const coordinates = jittered(first, 0.01, random);
   let last: Float64Array = new Float64Array(coordinates.data.length);
@@ -80,8 +87,13 @@ export function scml({ inputs: all, start, dimensions, random }: LayoutTask): Pl
     const rate = (start ? WARM_START_RATE : 1) * inputs.rows * (2.25 + Math.cos(Math.PI * cooled) / 4);
     const gradient = logKernelGradient(affinities, coordinates);
     // The paper's momentum reuses the last gradient, not a velocity.
-    gradient.forEach((slope, at) => (coordinates.data[at] -= rate * (slope + ((epoch - 1) / (epoch + 2)) * last[at])));
+    gradient.forEach(
+      (slope, at) => (coordinates.data[at] -= rate * (slope + ((epoch - 1) / (epoch + 2)) * last[at])),
+    );
     last = gradient;
   }
-  return { rows, coordinates: placeByLandmarks(points, { inputs, coordinates, neighbours: nearest.indices }) };
+  return {
+    rows,
+    coordinates: placeByLandmarks(points, { inputs, coordinates, neighbours: nearest.indices }),
+  };
 }

@@ -25,7 +25,8 @@ export function lowestSpectrum(graph: Graph, count: number, random: Random): Spe
   const walk = zeros(size, size);
   for (let i = 0; i < size; i++) {
     walk.data[i * size + i] = 0.5;
-    for (let at = starts[i]; at < starts[i + 1]; at++) walk.data[i * size + targets[at]] += weights[at] / (2 * roots[i] * roots[targets[at]]);
+    for (let at = starts[i]; at < starts[i + 1]; at++)
+      walk.data[i * size + targets[at]] += weights[at] / (2 * roots[i] * roots[targets[at]]);
   }
   let power = walk;
   for (let i = 0; i < SQUARINGS; i++) power = multiply(power, power);
@@ -38,13 +39,16 @@ export function lowestSpectrum(graph: Graph, count: number, random: Random): Spe
 /** The count of groups that the widest gap among the eigenvalues suggests. It is only a hint. */
 export function eigengap(values: number[]): number {
   let best = 1;
-  for (let k = 2; k < values.length; k++) if (values[k] - values[k - 1] > values[best] - values[best - 1]) best = k;
+  for (let k = 2; k < values.length; k++)
+    if (values[k] - values[k - 1] > values[best] - values[best - 1]) best = k;
   return best;
 }
 
 /** Laplacian eigenmaps: the eigenvectors after the trivial one. */
 export function eigenmap({ vectors }: Spectrum, dimensions: number): Matrix {
   const map = zeros(vectors.rows, dimensions);
-  map.data = map.data.map((_, at) => vectors.data[Math.floor(at / dimensions) * vectors.width + 1 + (at % dimensions)]);
+  map.data = map.data.map(
+    (_, at) => vectors.data[Math.floor(at / dimensions) * vectors.width + 1 + (at % dimensions)],
+  );
   return map;
 }

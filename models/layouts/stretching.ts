@@ -71,7 +71,12 @@ export function stretchingCost({ lengths, stretch }: Stretching, width: number, 
 /** `unrolling` is the first stage's iterations. */
 export function stretchOut(problem: Stretching, start: Matrix, unrolling = ITERATIONS): Matrix {
   let point: Float64Array = new Float64Array(start.data);
-  for (const pull of PULLS) point = minimise(stretchingCost(problem, start.width, pull), point, pull === PULLS[0] ? unrolling : ITERATIONS);
+  for (const pull of PULLS)
+    point = minimise(
+      stretchingCost(problem, start.width, pull),
+      point,
+      pull === PULLS[0] ? unrolling : ITERATIONS,
+    );
   return { ...start, data: new Float32Array(point) };
 }
 

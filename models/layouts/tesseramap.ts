@@ -39,13 +39,20 @@ export function moveTiles(tiling: Tiling, dimensions: number, random: Random): M
     start.data.set([...linear.data, ...offset], t * stride * room);
   });
 
-  const lengths = [...tiles.flatMap((_, t) => shapeOf(t * stride, dimensions, unit)), ...hinges(tiling, tileOf, basis, dimensions)];
+  const lengths = [
+    ...tiles.flatMap((_, t) => shapeOf(t * stride, dimensions, unit)),
+    ...hinges(tiling, tileOf, basis, dimensions),
+  ];
   const pulled = spaced(everyRow(points), STRETCHED);
   const sampled = selectRows(basis, pulled);
   const stretch = multiply(transpose(sampled), multiply(stretchForm(selectRows(points, pulled)), sampled));
   const placed = stretchOut({ lengths, stretch }, jittered(start, unit / 20, random), UNROLLING);
   tiles.forEach((_, t) => {
-    const axes = { rows: dimensions, width: room, data: placed.data.subarray(t * stride * room, (t * stride + dimensions) * room) };
+    const axes = {
+      rows: dimensions,
+      width: room,
+      data: placed.data.subarray(t * stride * room, (t * stride + dimensions) * room),
+    };
     axes.data.set(fromDense(polarFactor(toDense(axes)).mul(unit)).data);
   });
   return multiply(basis, placed);
@@ -57,7 +64,12 @@ function shapeOf(first: number, dimensions: number, unit: number): Length[] {
   for (let a = first; a < first + dimensions; a++) {
     lengths.push({ rows: [a], factors: [1 / unit], weight: RIGIDITY });
     for (let b = first; b < a; b++) {
-      for (const sign of [1, -1]) lengths.push({ rows: [a, b], factors: [Math.SQRT1_2 / unit, (sign * Math.SQRT1_2) / unit], weight: RIGIDITY });
+      for (const sign of [1, -1])
+        lengths.push({
+          rows: [a, b],
+          factors: [Math.SQRT1_2 / unit, (sign * Math.SQRT1_2) / unit],
+          weight: RIGIDITY,
+        });
     }
   }
   return lengths;
@@ -65,7 +77,9 @@ function shapeOf(first: number, dimensions: number, unit: number): Length[] {
 
 /** At most r^2 links for each pair of tiles, as more would lock them. The longest suffer least from the flattening. */
 function hinges({ links, tiles }: Tiling, tileOf: Int32Array, basis: Matrix, dimensions: number): Length[] {
-  const crossing = links.flatMap((own, a) => [...own].filter(([b]) => tileOf[a] < tileOf[b]).map(([b, length]) => ({ a, b, length })));
+  const crossing = links.flatMap((own, a) =>
+    [...own].filter(([b]) => tileOf[a] < tileOf[b]).map(([b, length]) => ({ a, b, length })),
+  );
   crossing.sort((one, other) => other.length - one.length);
   const pairs = groupBy(crossing.map(({ a, b }) => tileOf[a] * tiles.length + tileOf[b]));
   return [...pairs.values()]
@@ -80,5 +94,8 @@ function hinges({ links, tiles }: Tiling, tileOf: Int32Array, basis: Matrix, dim
 
 export function tesseraMap({ inputs, dimensions, random }: LayoutTask): Placement {
   const tiling = tile(inputs, random);
-  return { rows: tiling.rows, coordinates: leadingComponents(moveTiles(tiling, dimensions, random), dimensions, random) };
+  return {
+    rows: tiling.rows,
+    coordinates: leadingComponents(moveTiles(tiling, dimensions, random), dimensions, random),
+  };
 }

@@ -10,7 +10,9 @@ const EPOCHS = { steady: 8, allNew: 30 };
 
 function lossFor({ variant }: MethodOptions, memo: Memo): GradientObjective {
   const temperature = { value: USUAL_TEMPERATURE };
-  return variant === 'learned-temperature' ? cosineInfoNce((memo.temperature ??= temperature), TEMPERATURE_RATE) : cosineInfoNce(temperature);
+  return variant === 'learned-temperature'
+    ? cosineInfoNce((memo.temperature ??= temperature), TEMPERATURE_RATE)
+    : cosineInfoNce(temperature);
 }
 
 export const graphNeMethod: Method = {
@@ -22,6 +24,16 @@ export const graphNeMethod: Method = {
   unitLength: true,
   negatives: 1,
   objective: ({ options, memo }) => lossFor(options, memo),
-  placeNodes: ({ graph, coordinates, novelty, options, memo, random }) => graphNe(graph, coordinates, lossFor(options, memo), { epochs: EPOCHS.steady + EPOCHS.allNew * novelty, temperature: memo.temperature?.value ?? USUAL_TEMPERATURE }, random),
+  placeNodes: ({ graph, coordinates, novelty, options, memo, random }) =>
+    graphNe(
+      graph,
+      coordinates,
+      lossFor(options, memo),
+      {
+        epochs: EPOCHS.steady + EPOCHS.allNew * novelty,
+        temperature: memo.temperature?.value ?? USUAL_TEMPERATURE,
+      },
+      random,
+    ),
   clusterer: communities,
 };

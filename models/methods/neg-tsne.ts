@@ -10,7 +10,8 @@ const USUAL_C = 0.1;
 
 export const negTsneMethod: Method = {
   name: 'neg-tsne',
-  summary: 'Negative sampling on the neighbour graph, with a fixed normaliser; --spectrum slides it from t-SNE to UMAP',
+  summary:
+    'Negative sampling on the neighbour graph, with a fixed normaliser; --spectrum slides it from t-SNE to UMAP',
   needs: [],
   takes: ['spectrum'],
   portable: true,

@@ -10,7 +10,12 @@ const RECONSTRUCTION_WEIGHT = 0.3;
 
 function umapWithDecoder(stage: Stage, weight: number): GradientObjective {
   const { memo, learningRate, averaging } = stage;
-  return withDecoder(umapLoss(), { decoder: (memo.decoder ??= stage.newDecoder()), weight, learningRate, averaging });
+  return withDecoder(umapLoss(), {
+    decoder: (memo.decoder ??= stage.newDecoder()),
+    weight,
+    learningRate,
+    averaging,
+  });
 }
 
 export const parametricUmapMethod: Method = {

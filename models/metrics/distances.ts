@@ -15,12 +15,20 @@ export function pairDistances(points: Matrix): Float64Array {
 
 /** The cosine between two vectors of distances: Tucker's congruence coefficient. */
 export function congruence(a: Float64Array, b: Float64Array): number {
-  const dot = (one: Float64Array, other: Float64Array): number => sum(one.map((value, i) => value * other[i]));
+  const dot = (one: Float64Array, other: Float64Array): number =>
+    sum(one.map((value, i) => value * other[i]));
   return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
 }
 
 export function pearson(a: Float64Array, b: Float64Array): number {
-  const [first, second] = [a, b].map((values) => values.map(((centre) => (value: number) => value - centre)(mean(values))));
+  const [first, second] = [a, b].map((values) =>
+    values.map(
+      (
+        (centre) => (value: number) =>
+          value - centre
+      )(mean(values)),
+    ),
+  );
   return congruence(first, second);
 }
 
@@ -70,7 +78,8 @@ export function linkAuc(inputs: Matrix, embeddings: Matrix, k: number): number {
   for (let row = 0; row < inputs.rows; row++) {
     const neighbours = new Set(indices.subarray(row * k, (row + 1) * k));
     for (let other = 0; other < inputs.rows; other++) {
-      if (other !== row) (neighbours.has(other) ? linked : apart).push(-squaredDistance(embeddings, row, embeddings, other));
+      if (other !== row)
+        (neighbours.has(other) ? linked : apart).push(-squaredDistance(embeddings, row, embeddings, other));
     }
   }
   return areaUnderCurve(new Float64Array(linked).sort(), new Float64Array(apart).sort());

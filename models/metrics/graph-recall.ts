@@ -10,8 +10,15 @@ export function graphRecall({ size, starts, targets }: Graph, embeddings: Matrix
     const count = Math.min(degree + 1, size);
     const { indices } = nearestRows(selectRows(embeddings, nodes), embeddings, count);
     nodes.forEach((node, i) => {
-      const nearest = new Set(indices.subarray(i * count, (i + 1) * count).filter((other) => other !== node).subarray(0, degree));
-      total += targets.subarray(starts[node], starts[node + 1]).filter((other) => nearest.has(other)).length / degree;
+      const nearest = new Set(
+        indices
+          .subarray(i * count, (i + 1) * count)
+          .filter((other) => other !== node)
+          .subarray(0, degree),
+      );
+      total +=
+        targets.subarray(starts[node], starts[node + 1]).filter((other) => nearest.has(other)).length /
+        degree;
     });
   }
   return total / size;

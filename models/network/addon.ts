@@ -5,7 +5,17 @@ import type { FusedLoss } from '../objectives/objective.js';
 
 type MatrixArguments = [rows: number, width: number, data: Float32Array];
 
-export type StepArguments = [sizes: Int32Array, parameters: Float32Array, average: Float32Array, firstMoment: Float32Array, secondMoment: Float32Array, stepNumber: number, learningRate: number, averaging: number, ...inputs: MatrixArguments];
+export type StepArguments = [
+  sizes: Int32Array,
+  parameters: Float32Array,
+  average: Float32Array,
+  firstMoment: Float32Array,
+  secondMoment: Float32Array,
+  stepNumber: number,
+  learningRate: number,
+  averaging: number,
+  ...inputs: MatrixArguments,
+];
 
 /** The C++ in addon/. It checks every argument, and writes results into buffers that the caller gives. */
 export interface Addon {
@@ -47,7 +57,9 @@ export interface Addon {
     ]
   ): number;
   /** With `wanted` 1, `byInputs` gets the gradient by the inputs; with 0 it must be empty. */
-  gradientStep(...args: [...step: StepArguments, byOutputs: Float32Array, wanted: number, byInputs: Float32Array]): void;
+  gradientStep(
+    ...args: [...step: StepArguments, byOutputs: Float32Array, wanted: number, byInputs: Float32Array]
+  ): void;
 }
 
 let loaded: Addon | undefined;

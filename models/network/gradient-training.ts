@@ -4,7 +4,11 @@ import type { TrainingRun, TrainingState } from './backend.js';
 import { forward, stepByGradient } from './native-backend.js';
 
 /** As a back end's `train`, for an objective that brings its own gradient. It runs on the CPU. */
-export function trainByGradient(state: TrainingState, run: Omit<TrainingRun, 'objective'>, objective: GradientObjective): number {
+export function trainByGradient(
+  state: TrainingState,
+  run: Omit<TrainingRun, 'objective'>,
+  objective: GradientObjective,
+): number {
   let total = 0;
   for (let step = 0; step < run.steps; step++) {
     const batch = run.nextBatch();

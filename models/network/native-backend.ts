@@ -36,7 +36,9 @@ function train(state: TrainingState, run: TrainingRun): number {
   let totalLoss = 0;
   for (let step = 0; step < run.steps; step++) {
     const { points, negatives } = run.nextBatch();
-    totalLoss += addon().trainStep(...stepArguments(state, run, run.inputs), points,
+    totalLoss += addon().trainStep(
+      ...stepArguments(state, run, run.inputs),
+      points,
       negatives,
       fused.kind,
       fused.c,
@@ -48,13 +50,40 @@ function train(state: TrainingState, run: TrainingRun): number {
 
 export type Pace = Pick<TrainingRun, 'learningRate' | 'averaging'>;
 
-function stepArguments(state: TrainingState, { learningRate, averaging }: Pace, { rows, width, data }: Matrix): StepArguments {
+function stepArguments(
+  state: TrainingState,
+  { learningRate, averaging }: Pace,
+  { rows, width, data }: Matrix,
+): StepArguments {
   const { sizes, parameters, average, firstMoment, secondMoment, steps } = state;
-  return [toInt32Array('sizes', sizes), parameters, average, firstMoment, secondMoment, steps + 1, learningRate, averaging, rows, width, data];
+  return [
+    toInt32Array('sizes', sizes),
+    parameters,
+    average,
+    firstMoment,
+    secondMoment,
+    steps + 1,
+    learningRate,
+    averaging,
+    rows,
+    width,
+    data,
+  ];
 }
 
 /** One step of Adam, given a loss's gradient by the outputs for `inputs`. `byInputs`, if given, gets its gradient by those. */
-export function stepByGradient(state: TrainingState, pace: Pace, inputs: Matrix, byOutputs: Matrix, byInputs?: Matrix): void {
-  addon().gradientStep(...stepArguments(state, pace, inputs), byOutputs.data, byInputs ? 1 : 0, byInputs?.data ?? new Float32Array(0));
+export function stepByGradient(
+  state: TrainingState,
+  pace: Pace,
+  inputs: Matrix,
+  byOutputs: Matrix,
+  byInputs?: Matrix,
+): void {
+  addon().gradientStep(
+    ...stepArguments(state, pace, inputs),
+    byOutputs.data,
+    byInputs ? 1 : 0,
+    byInputs?.data ?? new Float32Array(0),
+  );
   state.steps++;
 }

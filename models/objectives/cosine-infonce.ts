@@ -26,7 +26,8 @@ export function cosineInfoNce(temperature: { value: number }, rate = 0): Gradien
         const row = slopes.data.subarray(head * rows, (head + 1) * rows);
         let total = 0;
         // No cosine is over 1, so this is a stable log-sum-exp.
-        for (let other = 0; other < rows; other++) total += shares[other] = other === head ? 0 : Math.exp((row[other] - 1) / tau);
+        for (let other = 0; other < rows; other++)
+          total += shares[other] = other === head ? 0 : Math.exp((row[other] - 1) / tau);
         loss -= Math.log(shares[edges + head] / total);
         for (let other = 0; other < rows; other++) {
           const slope = (shares[other] / total - +(other === edges + head)) / (tau * edges);

@@ -21,7 +21,8 @@ export function pairwise(cost: EdgeCost): GradientObjective {
       for (let head = 0; head < edges; head++) {
         others[0] = edges + head;
         others.set(negatives.subarray(head * count, (head + 1) * count), 1);
-        for (let i = 0; i <= count; i++) squares[i] = squaredDistance(embeddings, head, embeddings, others[i]);
+        for (let i = 0; i <= count; i++)
+          squares[i] = squaredDistance(embeddings, head, embeddings, others[i]);
         total += cost(squares, slopes);
         for (let i = 0; i <= count; i++) {
           const factor = (2 * slopes[i]) / edges;

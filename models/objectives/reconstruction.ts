@@ -13,7 +13,10 @@ export interface Reconstruction {
 }
 
 /** Trains a decoder back to the inputs beside `inner`. */
-export function withDecoder(inner: GradientObjective, { decoder, weight, learningRate, averaging }: Reconstruction): GradientObjective {
+export function withDecoder(
+  inner: GradientObjective,
+  { decoder, weight, learningRate, averaging }: Reconstruction,
+): GradientObjective {
   return {
     differentiate(embeddings, batch, inputs) {
       const { loss, gradient } = inner.differentiate(embeddings, batch, inputs);

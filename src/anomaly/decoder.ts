@@ -14,7 +14,12 @@ export interface Decoder {
 const LEAST_LIMIT = 0.5;
 
 /** For each row, how far the decoder lands from its input. */
-export function reconstructionErrors(network: Network, inputs: Matrix, embeddings: Matrix, backend: Backend): Float32Array {
+export function reconstructionErrors(
+  network: Network,
+  inputs: Matrix,
+  embeddings: Matrix,
+  backend: Backend,
+): Float32Array {
   const rebuilt = backend.forward(network, embeddings);
   return new Float32Array(inputs.rows).map((_, row) => Math.sqrt(squaredDistance(rebuilt, row, inputs, row)));
 }

@@ -3,7 +3,11 @@ import { DriftmapError } from '../errors.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { EngineSettings } from './settings.js';
 
-const OPTIONS = { spectrum: '--spectrum', clusters: '--clusters', decoderAlerts: '--decoder-alerts' } as const;
+const OPTIONS = {
+  spectrum: '--spectrum',
+  clusters: '--clusters',
+  decoderAlerts: '--decoder-alerts',
+} as const;
 
 /** Refuses an option that the method would not read. Returns the settings with the back end that will really train. */
 export function checkMethod<S extends EngineSettings>(settings: S, logger: Logger): S {
@@ -11,13 +15,21 @@ export function checkMethod<S extends EngineSettings>(settings: S, logger: Logge
   for (const option of Object.keys(OPTIONS) as (keyof typeof OPTIONS)[]) {
     if (settings[option] === undefined || settings[option] === false || takes.includes(option)) continue;
     const others = METHODS.filter((method) => method.takes?.includes(option)).map((method) => method.name);
-    throw new DriftmapError('config', `${OPTIONS[option]} has no effect on the method ${name}; it is for ${others.join(', ')}`);
+    throw new DriftmapError(
+      'config',
+      `${OPTIONS[option]} has no effect on the method ${name}; it is for ${others.join(', ')}`,
+    );
   }
   if (settings.variant !== undefined && !variants.includes(settings.variant)) {
     const known = variants.length > 0 ? `its variants are ${variants.join(', ')}` : 'it has none';
-    throw new DriftmapError('config', `--variant ${settings.variant} is not one of the method ${name}; ${known}`);
+    throw new DriftmapError(
+      'config',
+      `--variant ${settings.variant} is not one of the method ${name}; ${known}`,
+    );
   }
   if (portable || settings.backend === 'native') return settings;
-  logger.warn(`the method ${name} trains on the native back end alone, so --backend ${settings.backend} has no effect`);
+  logger.warn(
+    `the method ${name} trains on the native back end alone, so --backend ${settings.backend} has no effect`,
+  );
   return { ...settings, backend: 'native' };
 }

@@ -35,8 +35,16 @@ export const modelSettings = z.strictObject({
     .describe('how to embed and cluster; `driftmap methods` lists them'),
   variant: z.string().optional().describe("one of the method's forms, where it has several"),
   spectrum: z.number().min(0).max(1).optional().describe('for neg-tsne: from 0, like t-SNE, to 1, like UMAP'),
-  clusters: z.int().min(1).max(100).optional().describe('how many groups there are, for the methods that take it'),
-  decoderAlerts: z.boolean().optional().describe("for parametric-umap and umap-ae: also flag events by the decoder's error"),
+  clusters: z
+    .int()
+    .min(1)
+    .max(100)
+    .optional()
+    .describe('how many groups there are, for the methods that take it'),
+  decoderAlerts: z
+    .boolean()
+    .optional()
+    .describe("for parametric-umap and umap-ae: also flag events by the decoder's error"),
   dimensions: z.int().min(2).max(128).default(16).describe('numbers in an embedding'),
   neighbours: z.int().min(3).max(100).default(15).describe('neighbours of each point in the graph'),
   memory: z.int().min(200).max(100_000).default(8000).describe('distinct events that the learner keeps'),

@@ -104,7 +104,8 @@ export class Evidence {
 
   readonly distances = once((): [Float64Array, Float64Array] => {
     const [inputs, embeddings] = this.fewSpaces().map(pairDistances);
-    if ([inputs, embeddings].some((all) => all.every((distance) => distance === all[0]))) throw new Unmeasurable('all distances are the same');
+    if ([inputs, embeddings].some((all) => all.every((distance) => distance === all[0])))
+      throw new Unmeasurable('all distances are the same');
     return [inputs, embeddings];
   });
 

@@ -14,12 +14,16 @@ export const EDGE_FIELDS = ['source', 'target'];
 export const LENGTH_FIELDS = ['length'];
 
 export function areEdges(events: Observation[]): boolean {
-  const edges = events.filter(({ fields }) => fields.length === 2 && EDGE_FIELDS.every((name) => fields.includes(name)));
+  const edges = events.filter(
+    ({ fields }) => fields.length === 2 && EDGE_FIELDS.every((name) => fields.includes(name)),
+  );
   return edges.length > events.length / 2;
 }
 
 export function endsOf(event: Observation): (string | undefined)[] {
-  return EDGE_FIELDS.map((name) => valueOf(event, name)).map((value) => (isBlank(value) ? undefined : String(value)));
+  return EDGE_FIELDS.map((name) => valueOf(event, name)).map((value) =>
+    isBlank(value) ? undefined : String(value),
+  );
 }
 
 const rowsByTable = new WeakMap<Nodes, Map<string, number>>();
@@ -51,7 +55,9 @@ export function lookUp(nodes: Nodes, events: readonly Observation[]): LookedUp {
     if (known === undefined) unknown.push(i);
     else rowOf(embeddings, i).set(rowOf(coordinates, known));
     const measured = source !== undefined && target !== undefined && source !== target;
-    const length = measured ? Math.sqrt(squaredDistance(coordinates, source, coordinates, target)) : usualLength;
+    const length = measured
+      ? Math.sqrt(squaredDistance(coordinates, source, coordinates, target))
+      : usualLength;
     return { fields: LENGTH_FIELDS, values: [ends[0] === undefined ? null : length] };
   });
   return { embeddings, lengths, unknown };

@@ -50,13 +50,18 @@ export class EdgeMemory {
   view(): { ids: string[]; graph: Graph } {
     const neighbours = new Map<string, string[]>();
     for (const { ends } of this.byEnds.values()) {
-      ends.forEach((end, side) => neighbours.get(end)?.push(ends[1 - side]) ?? neighbours.set(end, [ends[1 - side]]));
+      ends.forEach(
+        (end, side) => neighbours.get(end)?.push(ends[1 - side]) ?? neighbours.set(end, [ends[1 - side]]),
+      );
     }
     const ids = [...neighbours.keys()];
     const rows = new Map(ids.map((id, row) => [id, row]));
     const starts = new Int32Array(ids.length + 1);
     ids.forEach((id, row) => (starts[row + 1] = starts[row] + neighbours.get(id)!.length));
     const targets = new Int32Array([...neighbours.values()].flat().map((id) => rows.get(id)!));
-    return { ids, graph: { size: ids.length, starts, targets, weights: new Float32Array(targets.length).fill(1) } };
+    return {
+      ids,
+      graph: { size: ids.length, starts, targets, weights: new Float32Array(targets.length).fill(1) },
+    };
   }
 }

@@ -1,5 +1,11 @@
 import { applyAffine, rigidAlignment } from '../../models/decompositions.js';
-import { everyRow, type Layout, leadingComponents, MIN_POINTS, type Placement } from '../../models/layouts/layout.js';
+import {
+  everyRow,
+  type Layout,
+  leadingComponents,
+  MIN_POINTS,
+  type Placement,
+} from '../../models/layouts/layout.js';
 import { scaledBy, selectRows, withWidth } from '../../models/matrix.js';
 import { radius } from '../../models/metrics/stability.js';
 import { trainByGradient } from '../../models/network/gradient-training.js';
@@ -15,13 +21,20 @@ const STEPS_FACTOR = 2;
 const LEAST = { steps: 100, learningRate: 5e-4 };
 
 /** Lays out a sample of the memory, aligns it with the encoder's map, and teaches it to the encoder. Returns the loss. */
-export function distil(layout: Layout, depth: number | undefined, { encoder, view, graph, effort, backend, random }: Course): number {
+export function distil(
+  layout: Layout,
+  depth: number | undefined,
+  { encoder, view, graph, effort, backend, random }: Course,
+): number {
   const { state, memo } = encoder;
   const width = state.sizes[state.sizes.length - 1];
   const dimensions = Math.min(width, depth ?? (width === 3 ? 3 : 2));
   const current = backend.forward({ sizes: state.sizes, parameters: state.average }, view.inputs);
   const { layoutScale } = memo;
-  const start = layoutScale === undefined ? undefined : scaledBy(leadingComponents(current, dimensions, random), 1 / layoutScale);
+  const start =
+    layoutScale === undefined
+      ? undefined
+      : scaledBy(leadingComponents(current, dimensions, random), 1 / layoutScale);
 
   const enough = view.inputs.rows >= MIN_POINTS;
   const { rows, coordinates }: Placement = enough
@@ -34,12 +47,20 @@ export function distil(layout: Layout, depth: number | undefined, { encoder, vie
 
   const inputs = selectRows(view.inputs, rows);
   const batch = { points: new Int32Array(BATCH_ROWS), negatives: new Int32Array(0) };
-  const nextBatch = (): typeof batch => ({ ...batch, points: batch.points.map(() => random.integer(inputs.rows)) });
+  const nextBatch = (): typeof batch => ({
+    ...batch,
+    points: batch.points.map(() => random.integer(inputs.rows)),
+  });
   const steps = Math.max(STEPS_FACTOR * effort.steps, LEAST.steps);
   const pace = { learningRate: Math.max(2 * effort.learningRate, LEAST.learningRate), averaging: 6 / steps };
   let loss = 0;
   for (let done = 0; done < steps; done += STAGE_STEPS) {
-    const run = { ...pace, inputs: blur(inputs, view, random), nextBatch, steps: Math.min(STAGE_STEPS, steps - done) };
+    const run = {
+      ...pace,
+      inputs: blur(inputs, view, random),
+      nextBatch,
+      steps: Math.min(STAGE_STEPS, steps - done),
+    };
     loss = trainByGradient(state, run, objective);
   }
   return loss;

@@ -36,11 +36,20 @@ export class Encoder {
     // Adam's moments of the first layer's weights belong to the old inputs: each new one gets the mean.
     const [oldCount, newCount] = [sizes[0] * sizes[1], newInputs.width * sizes[1]];
     started.secondMoment.set(secondMoment.subarray(oldCount), newCount);
-    started.secondMoment.fill(secondMoment.subarray(0, oldCount).reduce((total, value) => total + value) / oldCount, 0, newCount);
-    this.state = { ...started, average: afterAffine(toOld, { sizes, parameters: average }).parameters, steps };
+    started.secondMoment.fill(
+      secondMoment.subarray(0, oldCount).reduce((total, value) => total + value) / oldCount,
+      0,
+      newCount,
+    );
+    this.state = {
+      ...started,
+      average: afterAffine(toOld, { sizes, parameters: average }).parameters,
+      steps,
+    };
 
     const { memo } = this;
-    if (memo.decoder) memo.decoder = startTraining(beforeAffine(memo.decoder, leastSquares(oldInputs, newInputs)));
+    if (memo.decoder)
+      memo.decoder = startTraining(beforeAffine(memo.decoder, leastSquares(oldInputs, newInputs)));
   }
 
   /** Goes on from these weights, with the optimiser as it is where it fits them. */
@@ -59,7 +68,11 @@ export class Encoder {
     const embeddings = embed(this.backend, network, inputs);
     const trained = this.memo.decoder;
     const decoder = trained && { sizes: trained.sizes, parameters: trained.average.slice() };
-    if (![parameters, average, embeddings.data, decoder?.parameters ?? []].every((values) => values.every(Number.isFinite))) {
+    if (
+      ![parameters, average, embeddings.data, decoder?.parameters ?? []].every((values) =>
+        values.every(Number.isFinite),
+      )
+    ) {
       throw new Error('training gave weights that are not finite');
     }
     if (!before) return { network, embeddings, decoder };

@@ -41,7 +41,13 @@ export class FeatureMapper implements Mapper {
 
   get state(): MapperState {
     const { catalogue, refits, atlas, encoder } = this;
-    return { catalogue: catalogue.state, refits: refits.state, memory: atlas?.points ?? [], encoder: encoder?.state, memo: encoder?.memo };
+    return {
+      catalogue: catalogue.state,
+      refits: refits.state,
+      memory: atlas?.points ?? [],
+      encoder: encoder?.state,
+      memo: encoder?.memo,
+    };
   }
 
   observe(sightings: Sighting[]): FieldRole[] {
@@ -58,7 +64,11 @@ export class FeatureMapper implements Mapper {
     const { transform } = this.atlas!;
     const { points, inputs } = view;
     const graph = method.affinity(view.lists);
-    const encoder = (this.encoder ??= new Encoder(backend, newNetwork(inputs.width, settings.dimensions, random), {}));
+    const encoder = (this.encoder ??= new Encoder(
+      backend,
+      newNetwork(inputs.width, settings.dimensions, random),
+      {},
+    ));
     const progress = {
       events: clock.now.position,
       steps: encoder.state.steps,
@@ -69,11 +79,25 @@ export class FeatureMapper implements Mapper {
     };
 
     const course = { encoder, view, graph, effort: effortFor(progress), options: settings, backend, random };
-    const loss = 'layout' in method ? distil(method.layout(settings), method.depth, course) : trainOnEdges(method, course);
-    const before = last && embed(backend, last.network, last.transform === transform ? inputs : inputsOf(last.transform, points));
+    const loss =
+      'layout' in method
+        ? distil(method.layout(settings), method.depth, course)
+        : trainOnEdges(method, course);
+    const before =
+      last &&
+      embed(backend, last.network, last.transform === transform ? inputs : inputsOf(last.transform, points));
     const { network, embeddings, decoder } = encoder.serve(inputs, before, method.unitLength);
     const alerts = decoder && { decoder: calibrateDecoder(decoder, view, embeddings, backend, settings) };
-    return { model: { transform, network, ...alerts }, view, graph, embeddings, sightings, progress, loss, capacity: settings.memory };
+    return {
+      model: { transform, network, ...alerts },
+      view,
+      graph,
+      embeddings,
+      sightings,
+      progress,
+      loss,
+      capacity: settings.memory,
+    };
   }
 
   private resume({ version, memory, encoder, memo = {} }: LearnerState, snapshot: Snapshot): void {

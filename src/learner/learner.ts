@@ -63,7 +63,14 @@ export class Learner {
   get state(): LearnerState {
     const { random, clock } = this.workshop;
     const version = this.snapshot?.version ?? 0;
-    return { ...this.mapper.state, version, random: random.state, clock: clock.marks, baseline: this.baseline.state, early: this.early };
+    return {
+      ...this.mapper.state,
+      version,
+      random: random.state,
+      clock: clock.marks,
+      baseline: this.baseline.state,
+      early: this.early,
+    };
   }
 
   learn(sample: Sample): Update {
@@ -72,7 +79,8 @@ export class Learner {
     const sightings = [...this.early.splice(0), ...arrived];
     if (!last && workshop.method.placeNodes && areEdges(sightings)) this.mapper = new NodeMapper(workshop);
     const roles = this.mapper.observe(arrived);
-    const mapping = last || sightings.length >= MIN_EVENTS ? this.mapper.map(sightings, sample, last) : undefined;
+    const mapping =
+      last || sightings.length >= MIN_EVENTS ? this.mapper.map(sightings, sample, last) : undefined;
     if (mapping) return { ...this.publish(mapping, sample), roles };
     if (!last) this.early = sightings.slice(-MAX_EARLY);
     return { snapshot: last, events: [], roles };
@@ -83,7 +91,14 @@ export class Learner {
     const { model, view, graph, embeddings, progress, loss } = mapping;
     const { transform } = model;
     const last = this.snapshot;
-    const round = { transform, view, graph, embeddings, patience: patienceFor(progress), redescribe: transform !== last?.transform };
+    const round = {
+      transform,
+      view,
+      graph,
+      embeddings,
+      patience: patienceFor(progress),
+      redescribe: transform !== last?.transform,
+    };
     const { events: changes, birthPending, ...clustering } = recluster(method.clusterer, round, last, random);
     const anomaly = this.judgeNormal(mapping, sample);
     if (![loss, anomaly.threshold].every(Number.isFinite) || !anomaly.reference.data.every(Number.isFinite)) {
@@ -93,7 +108,10 @@ export class Learner {
     const version = (last?.version ?? 0) + 1;
     const space = last?.space ?? nameSpace(settings.seed, embeddings.data);
     // With a random source of its own, so that serving a page changes no record.
-    const map = settings.port === undefined ? last?.map : trainMapHead(nativeBackend(), mapping, last?.map, effortFor(progress), Random.seeded(version));
+    const map =
+      settings.port === undefined
+        ? last?.map
+        : trainMapHead(nativeBackend(), mapping, last?.map, effortFor(progress), Random.seeded(version));
     this.snapshot = {
       version,
       space,
@@ -104,14 +122,25 @@ export class Learner {
       ...clustering,
       anomaly,
       pace: paceFor(progress, birthPending, mapping.capacity, clock.eventsIn(settings.horizon)),
-      health: { loss, drift: progress.drift, points: progress.points, recall: measureRecall(view.lists, embeddings) },
+      health: {
+        loss,
+        drift: progress.drift,
+        points: progress.points,
+        recall: measureRecall(view.lists, embeddings),
+      },
     };
-    return { snapshot: this.snapshot, events: changes.map((change) => ({ ...change, model: version, space })) };
+    return {
+      snapshot: this.snapshot,
+      events: changes.map((change) => ({ ...change, model: version, space })),
+    };
   }
 
   private judgeNormal({ model: { transform }, sightings }: Mapping, { seen }: Sample): AnomalyModel {
     const { settings, clock } = this.workshop;
-    const spans = { horizonEvents: clock.eventsIn(settings.horizon), settleEvents: clock.eventsIn(settings.settle) };
+    const spans = {
+      horizonEvents: clock.eventsIn(settings.horizon),
+      settleEvents: clock.eventsIn(settings.settle),
+    };
     const round = { transform, start: clock.start, now: clock.now, ...spans, rate: sightings.length / seen };
     return this.baseline.update(sightings, round, this.snapshot);
   }

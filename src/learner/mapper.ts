@@ -36,7 +36,10 @@ export interface Mapping {
   capacity: number;
 }
 
-export type MapperState = Pick<LearnerState, 'catalogue' | 'refits' | 'memory' | 'encoder' | 'memo' | 'edges'>;
+export type MapperState = Pick<
+  LearnerState,
+  'catalogue' | 'refits' | 'memory' | 'encoder' | 'memo' | 'edges'
+>;
 
 /** The first half of a round: it remembers the events and embeds them. Clusters and anomalies follow from its map. */
 export interface Mapper {

@@ -54,19 +54,33 @@ export class NodeMapper implements Mapper {
     const novelty = Math.min(1, (2 * fresh) / graph.targets.length);
     const { coordinates: moved, kept } = this.startFrom(last?.nodes, ids, graph);
     const before = selectRows(moved, kept);
-    const loss = method.placeNodes!({ graph, coordinates: moved, novelty, options: settings, memo: this.memo, random });
-    if (!moved.data.every(Number.isFinite)) throw new Error('the layout gave coordinates that are not finite');
+    const loss = method.placeNodes!({
+      graph,
+      coordinates: moved,
+      novelty,
+      options: settings,
+      memo: this.memo,
+      random,
+    });
+    if (!moved.data.every(Number.isFinite))
+      throw new Error('the layout gave coordinates that are not finite');
     const align = method.unitLength ? turnAlignment : rigidAlignment;
     const coordinates = kept.length > 0 ? applyAffine(align(selectRows(moved, kept), before), moved) : moved;
 
     const lists = listsOf(graph, coordinates, settings.neighbours);
-    const nodes = { ids, coordinates, usualLength: median(lists.distances.filter((_, at) => lists.indices[at] >= 0)) };
+    const nodes = {
+      ids,
+      coordinates,
+      usualLength: median(lists.distances.filter((_, at) => lists.indices[at] >= 0)),
+    };
     const known = new Map(this.points.map((point) => [point.values[0], point]));
     const sighting = { ...clock.now, fields: NODE_FIELDS, weight: 1, novel: false };
     this.points = ids.map((id) => known.get(id) ?? pointOf({ ...sighting, values: [id] }));
     // By the model that has not seen them, as the scorer measures them.
     const { lengths } = lookUp(last?.nodes ?? nodes, sightings);
-    const roles: FieldRole[] = [{ name: LENGTH_FIELDS[0], role: 'number', why: 'the distance between the ends' }];
+    const roles: FieldRole[] = [
+      { name: LENGTH_FIELDS[0], role: 'number', why: 'the distance between the ends' },
+    ];
     const transform = last?.transform ?? fitTransform(roles, lengths, settings, random)!;
     return {
       // The encoder has no part in it.
@@ -75,14 +89,25 @@ export class NodeMapper implements Mapper {
       graph,
       embeddings: coordinates,
       sightings: sightings.map((edge, i) => ({ ...edge, ...lengths[i] })),
-      progress: { events: clock.now.position, steps: 0, points: ids.length, fresh, drift: fresh / (sightings.length || 1), alarmed },
+      progress: {
+        events: clock.now.position,
+        steps: 0,
+        points: ids.length,
+        fresh,
+        drift: fresh / (sightings.length || 1),
+        alarmed,
+      },
       loss,
       capacity: EDGES_PER_NODE * settings.memory,
     };
   }
 
   /** A node starts where it was, or else beside a neighbour that has a place. `kept` lists the former. */
-  private startFrom(last: Nodes | undefined, ids: string[], { starts, targets }: Graph): { coordinates: Matrix; kept: number[] } {
+  private startFrom(
+    last: Nodes | undefined,
+    ids: string[],
+    { starts, targets }: Graph,
+  ): { coordinates: Matrix; kept: number[] } {
     const { settings, random } = this.workshop;
     const coordinates = zeros(ids.length, settings.dimensions);
     const rows = last ? rowsOf(last) : new Map<string, number>();
@@ -93,7 +118,11 @@ export class NodeMapper implements Mapper {
       for (const node of queue) {
         for (const other of targets.subarray(starts[node], starts[node + 1])) {
           if (placed.has(other)) continue;
-          rowOf(coordinates, other).set(rowOf(coordinates, node).map((x) => x + (SCATTER * random.normal()) / Math.sqrt(coordinates.width)));
+          rowOf(coordinates, other).set(
+            rowOf(coordinates, node).map(
+              (x) => x + (SCATTER * random.normal()) / Math.sqrt(coordinates.width),
+            ),
+          );
           placed.add(other);
           queue.push(other);
         }

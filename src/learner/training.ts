@@ -42,15 +42,24 @@ export function trainOnEdges(method: EdgeMethod, course: Course): number {
 }
 
 /** Lazy, so that only one blurred copy of the inputs is held at a time. */
-function* stages(method: EdgeMethod, { encoder, view, graph, effort, options, backend, random }: Course): Generator<Run> {
-  const { edges = BATCH.edges, negatives = BATCH.negatives } = { edges: backend.preferredEdges, negatives: method.negatives };
+function* stages(
+  method: EdgeMethod,
+  { encoder, view, graph, effort, options, backend, random }: Course,
+): Generator<Run> {
+  const { edges = BATCH.edges, negatives = BATCH.negatives } = {
+    edges: backend.preferredEdges,
+    negatives: method.negatives,
+  };
   // A batch k times as large has 1 / sqrt(k) of the noise, so one step can stand for sqrt(k) usual ones.
   const stride = Math.sqrt(edges / BATCH.edges);
   const steps = Math.ceil(effort.steps / stride);
   const stageSteps = Math.ceil(STAGE_STEPS / stride);
   const { sizes, steps: before } = encoder.state;
   const nextBatch = edgeSampler(graph, { edges, negatives }, random);
-  const pace = { learningRate: effort.learningRate * stride, averaging: Math.min(1, effort.averaging * stride) };
+  const pace = {
+    learningRate: effort.learningRate * stride,
+    averaging: Math.min(1, effort.averaging * stride),
+  };
   const stage: Omit<Stage, 'steps'> = {
     ...pace,
     points: graph.size,

@@ -46,7 +46,10 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
     if (raw[row] > anomaly.novelty && raw[row] <= anomaly.threshold) oddness[row] = 0.5;
     if (scores[row] <= anomaly.threshold) continue;
     oddness[row] = 1;
-    reasons.set(row, edges ? blameTarget(events[row]) : explain(anomaly, transform.layout, events[row], table, row));
+    reasons.set(
+      row,
+      edges ? blameTarget(events[row]) : explain(anomaly, transform.layout, events[row], table, row),
+    );
     if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
   }
   const { faults, misfits } = table;
@@ -54,7 +57,12 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
 }
 
 /** Also raises `scores` where the decoder's alerts are on and its error is past its limit. */
-function encode({ transform, network, decoder, anomaly }: Snapshot, table: Table, backend: Backend, scores: Float32Array): Matrix {
+function encode(
+  { transform, network, decoder, anomaly }: Snapshot,
+  table: Table,
+  backend: Backend,
+  scores: Float32Array,
+): Matrix {
   const inputs = toInputs(transform, table);
   const embeddings = embed(backend, network, inputs);
   const limit = decoder?.limit;

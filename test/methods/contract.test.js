@@ -31,9 +31,16 @@ for (const { name: method, variants = [undefined] } of METHODS) {
       const learner = new Learner(settings, backend);
       const events = observe(structuredClone(first.vectors));
       const { snapshot, events: changes } = learner.learn(sampleOf(events));
-      const restored = new Learner(settings, backend, unpackLearner(packLearner(learner.state)), unpack(pack(snapshot)));
+      const restored = new Learner(
+        settings,
+        backend,
+        unpackLearner(packLearner(learner.state)),
+        unpack(pack(snapshot)),
+      );
       const [next, again] = [learner, restored].map((one) => one.learn(sampleOf(observe(second.vectors))));
-      const [scores, repeated] = [next, again].map((update) => score(update.snapshot, observe(probes.vectors), backend));
+      const [scores, repeated] = [next, again].map((update) =>
+        score(update.snapshot, observe(probes.vectors), backend),
+      );
 
       assert.deepEqual(events, observe(first.vectors));
       assert.deepEqual([changes.length, next.events], [3, []]);
@@ -63,7 +70,13 @@ test('no method is an alias of another', () => {
 });
 
 test('an option that the method does not read is refused', async () => {
-  await assert.rejects(runOn([], { method: 'scml', spectrum: 0.5 }), /--spectrum has no effect on the method scml; it is for neg-tsne/);
-  assert.match((await driftmap(['run', '--input', '-', '--method', 'laptsne', '--variant', 'x'])).stderr, /landmark, full, minibatch/);
+  await assert.rejects(
+    runOn([], { method: 'scml', spectrum: 0.5 }),
+    /--spectrum has no effect on the method scml; it is for neg-tsne/,
+  );
+  assert.match(
+    (await driftmap(['run', '--input', '-', '--method', 'laptsne', '--variant', 'x'])).stderr,
+    /landmark, full, minibatch/,
+  );
   assert.match((await runOn([], { method: 'ipa', backend: 'wasm' })).warnings[0], /native back end alone/);
 });

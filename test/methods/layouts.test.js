@@ -27,12 +27,25 @@ function groups(count, size, gap) {
 /** KL(P || Q), less its constant. */
 function divergence({ size, starts, targets, weights }, points, kernel) {
   const between = (i, j) => (i === j ? 0 : kernel(squaredDistance(points, i, points, j)));
-  const attraction = times(size, (i) => sum([...targets.subarray(starts[i], starts[i + 1])].map((j, at) => -weights[starts[i] + at] * Math.log(between(i, j)))));
-  return sum(attraction) + Math.log(sum(times(size * size, (at) => between(Math.floor(at / size), at % size))));
+  const attraction = times(size, (i) =>
+    sum(
+      [...targets.subarray(starts[i], starts[i + 1])].map(
+        (j, at) => -weights[starts[i] + at] * Math.log(between(i, j)),
+      ),
+    ),
+  );
+  return (
+    sum(attraction) + Math.log(sum(times(size * size, (at) => between(Math.floor(at / size), at % size))))
+  );
 }
 
 test('each node of a path spreads the same weight over its edges', () => {
-  const path = { size: 4, starts: Int32Array.of(0, 1, 3, 5, 6), targets: Int32Array.of(1, 0, 2, 1, 3, 2), weights: new Float32Array(6).fill(1) };
+  const path = {
+    size: 4,
+    starts: Int32Array.of(0, 1, 3, 5, 6),
+    targets: Int32Array.of(1, 0, 2, 1, 3, 2),
+    weights: new Float32Array(6).fill(1),
+  };
   assert.deepEqual([...degreeNormalised(path).weights], [3 / 16, 3 / 16, 1 / 8, 1 / 8, 3 / 16, 3 / 16]);
 });
 
@@ -41,9 +54,17 @@ test("t-SNE's gradient agrees with finite differences, by the tree and by the de
   const rows = everyRow(points);
   near(sum(affinities.weights), 1);
   // With lambda 0, LapTSNE is plain t-SNE.
-  for (const gradient of [repulsion(points, 0), new Contraction(points, gaussian(random, 16, 3)).gradient(rows, 0)]) {
+  for (const gradient of [
+    repulsion(points, 0),
+    new Contraction(points, gaussian(random, 16, 3)).gradient(rows, 0),
+  ]) {
     addAttraction(affinities, points, rows, 1, gradient);
-    assertGradient(points.data, () => divergence(affinities, points, (square) => 1 / (1 + square)), gradient, { step: 1e-3, within: 1e-4 });
+    assertGradient(
+      points.data,
+      () => divergence(affinities, points, (square) => 1 / (1 + square)),
+      gradient,
+      { step: 1e-3, within: 1e-4 },
+    );
   }
 });
 
@@ -73,13 +94,28 @@ test('the penalty lowers the eigenvalues and tightens the groups; a minibatch mo
   const start = gaussian(random, 200, 2, 0.1);
   const [plain, tight] = [0, 0.5].map((lambda) => {
     const layout = copyOf(start);
-    const contraction = contract(layout, { affinities, vectors, lambda, steps: 200, minibatch: false }, random);
+    const contraction = contract(
+      layout,
+      { affinities, vectors, lambda, steps: 200, minibatch: false },
+      random,
+    );
     contraction.track(300);
     const pairs = times(200 * 200, (at) => [Math.floor(at / 200), at % 200]);
-    const spread = (same) => sum(pairs.filter(([i, j]) => (labels[i] === labels[j]) === same).map(([i, j]) => Math.sqrt(squaredDistance(layout, i, layout, j))));
-    return { eigenvalues: contraction.penalty(), looseness: spread(true) / spread(false), accuracy: neighbourAccuracy(layout, labels, 10) };
+    const spread = (same) =>
+      sum(
+        pairs
+          .filter(([i, j]) => (labels[i] === labels[j]) === same)
+          .map(([i, j]) => Math.sqrt(squaredDistance(layout, i, layout, j))),
+      );
+    return {
+      eigenvalues: contraction.penalty(),
+      looseness: spread(true) / spread(false),
+      accuracy: neighbourAccuracy(layout, labels, 10),
+    };
   });
-  assert.ok(tight.eigenvalues < plain.eigenvalues && tight.looseness < plain.looseness && tight.accuracy >= 0.97);
+  assert.ok(
+    tight.eigenvalues < plain.eigenvalues && tight.looseness < plain.looseness && tight.accuracy >= 0.97,
+  );
 
   const layout = copyOf(start);
   contract(layout, { affinities, vectors, lambda: 0.5, steps: 1, minibatch: true }, random);

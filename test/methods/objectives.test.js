@@ -19,7 +19,10 @@ import { times } from '../support/streams.js';
 import { assertGradient, gaussian, near } from './gradients.js';
 
 const random = Random.seeded(1);
-const batch = { points: Int32Array.from(times(8, (i) => i)), negatives: Int32Array.of(1, 6, 2, 7, 0, 5, 4, 1) };
+const batch = {
+  points: Int32Array.from(times(8, (i) => i)),
+  negatives: Int32Array.of(1, 6, 2, 7, 0, 5, 4, 1),
+};
 const inputs = gaussian(random, 8, 5);
 const decoder = startTraining(createNetwork([3, 6, 5], random));
 
@@ -44,10 +47,16 @@ test('so do the steps of the normaliser and of the temperature', () => {
   const embeddings = gaussian(random, 8, 3);
   const cases = [
     [(log, rate) => ({ state: { logZ: log }, make: ncTsne, rate }), ({ logZ }) => logZ],
-    [(log, rate) => ({ state: { value: Math.exp(log) }, make: cosineInfoNce, rate }), ({ value }) => Math.log(value)],
+    [
+      (log, rate) => ({ state: { value: Math.exp(log) }, make: cosineInfoNce, rate }),
+      ({ value }) => Math.log(value),
+    ],
   ];
   for (const [setUp, read] of cases) {
-    const run = ({ state, make, rate }) => ({ ...make(state, rate).differentiate(embeddings, batch, inputs), state });
+    const run = ({ state, make, rate }) => ({
+      ...make(state, rate).differentiate(embeddings, batch, inputs),
+      state,
+    });
     const log = [-1.5];
     const slope = (log[0] - read(run(setUp(log[0], 1e-3)).state)) / 1e-3;
     assertGradient(log, () => run(setUp(log[0], 0)).loss, [slope], { step: 1e-3, within: 5e-3 });
@@ -61,14 +70,19 @@ test("so does the network's backward pass", () => {
   stepByGradient(state, still, inputs, at().gradient, byInputs);
   // After one step, Adam's first moment is a tenth of the gradient.
   const byParameters = state.firstMoment.map((value) => 10 * value);
-  assert.throws(() => stepByGradient(state, still, inputs, zeros(7, 3)), /the gradient has 21 values, not 24/);
+  assert.throws(
+    () => stepByGradient(state, still, inputs, zeros(7, 3)),
+    /the gradient has 21 values, not 24/,
+  );
   assert.throws(() => stepByGradient(state, still, inputs, zeros(8, 3), zeros(8, 4)), /32 values, not 40/);
   assertGradient(network.parameters, () => at().loss, byParameters, { step: 1e-3 });
   assertGradient(inputs.data, () => at().loss, byInputs.data, { step: 1e-3 });
 });
 
 test('NC-t-SNE with its normaliser held trains exactly as the fused Neg-t-SNE step does', () => {
-  const [ours, fused] = ((network) => [startTraining(network), startTraining(network)])(createNetwork([5, 9, 3], random));
+  const [ours, fused] = ((network) => [startTraining(network), startTraining(network)])(
+    createNetwork([5, 9, 3], random),
+  );
   const run = { inputs, nextBatch: () => batch, steps: 5, learningRate: 1e-2, averaging: 0.5 };
   const loss = trainByGradient(ours, run, ncTsne({ logZ: Math.log(0.15) }, 0));
   near(loss, nativeBackend().train(fused, { ...run, objective: negTsne(0.3) }), 1e-3);
@@ -84,7 +98,8 @@ test("three linked points settle at side sqrt(5) under UMAP's loss with five neg
   const costAt = (side) => {
     // One edge, with its tail for each negative: all lie `side` away, as in an equilateral triangle.
     const points = { rows: 2, width: 1, data: Float32Array.of(0, side) };
-    return umapLoss({ a: 1, b: 1 }).differentiate(points, { negatives: new Int32Array(5).fill(1) }).gradient.data[1];
+    return umapLoss({ a: 1, b: 1 }).differentiate(points, { negatives: new Int32Array(5).fill(1) }).gradient
+      .data[1];
   };
   assert.ok(costAt(Math.sqrt(5) - 0.01) < 0 && costAt(Math.sqrt(5) + 0.01) > 0);
 });
@@ -98,7 +113,13 @@ test("the spectrum runs from t-SNE's normaliser to UMAP's", () => {
 
 function fuzzyGraph(points) {
   const { indices, distances } = nearestOthers(points, 10);
-  return fuzzyAffinity({ k: 10, indices, distances: distances.map(Math.sqrt), repeats: new Float32Array(points.rows).fill(1), grain: 0 });
+  return fuzzyAffinity({
+    k: 10,
+    indices,
+    distances: distances.map(Math.sqrt),
+    repeats: new Float32Array(points.rows).fill(1),
+    grain: 0,
+  });
 }
 
 test('fuzzy weights start at 1, merge as a union, and ignore the scale', () => {
@@ -114,13 +135,21 @@ test('fuzzy weights start at 1, merge as a union, and ignore the scale', () => {
 test("the hybrid rebuilds held-out events far better than a decoder that only follows UMAP's loss", () => {
   // Tight groups: the edge loss has no reason to keep where in its group an event lies.
   const [points, held] = [600, 200].map((rows) => gaussian(random, rows, 6));
-  for (const { data } of [points, held]) data.forEach((_, at) => at % 6 === 0 && (data[at] += 8 * ((at / 6) % 3)));
+  for (const { data } of [points, held])
+    data.forEach((_, at) => at % 6 === 0 && (data[at] += 8 * ((at / 6) % 3)));
   const errorWith = (weight) => {
     const source = Random.seeded(2);
-    const [encoder, back] = [[6, 32, 8], [8, 32, 6]].map((sizes) => startTraining(createNetwork(sizes, source)));
+    const [encoder, back] = [
+      [6, 32, 8],
+      [8, 32, 6],
+    ].map((sizes) => startTraining(createNetwork(sizes, source)));
     const pace = { learningRate: 5e-3, averaging: 0.05 };
     const nextBatch = edgeSampler(fuzzyGraph(points), { edges: 64, negatives: 5 }, source);
-    trainByGradient(encoder, { ...pace, inputs: points, nextBatch, steps: 800 }, withDecoder(umapLoss(), { ...pace, decoder: back, weight }));
+    trainByGradient(
+      encoder,
+      { ...pace, inputs: points, nextBatch, steps: 800 },
+      withDecoder(umapLoss(), { ...pace, decoder: back, weight }),
+    );
     const rebuilt = forward(back, forward(encoder, held));
     return sum(times(held.rows, (i) => squaredDistance(rebuilt, i, held, i)));
   };

@@ -66,11 +66,7 @@ export class Neighbours {
 }
 
 /** Leaves out the events that this snapshot cannot read. */
-async function embed(
-  memory: Observation[],
-  snapshot: Snapshot,
-  backend: Backend,
-): Promise<Embedded> {
+async function embed(memory: Observation[], snapshot: Snapshot, backend: Backend): Promise<Embedded> {
   const { width, data } = zeros(memory.length, snapshot.cells.centres.width);
   const points: Observation[] = [];
   for (let start = 0; start < memory.length; start += CHUNK) {
