@@ -63,6 +63,8 @@ export type Method = {
   clusterer: Clusterer;
   /** For each edge, where the usual count does not suit. */
   negatives?: number;
+  /** In 2 or 3 dimensions it trains harder, for a better picture. */
+  drawsMaps?: boolean;
   /** Its embeddings lie on the unit sphere. */
   unitLength?: boolean;
   /** Its loss is in TensorFlow.js operations, so it trains on every back end and not on the native kernels alone. */

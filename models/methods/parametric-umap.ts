@@ -24,6 +24,7 @@ export const parametricUmapMethod: Method = {
   needs: [],
   takes: ['decoderAlerts'],
   negatives: 5,
+  drawsMaps: true,
   affinity: fuzzyAffinity,
   objective: (stage) => (stage.options.decoderAlerts ? umapWithDecoder(stage, 0) : umapLoss()),
   clusterer: communities,
@@ -32,6 +33,7 @@ export const parametricUmapMethod: Method = {
 export const umapAeMethod: Method = {
   ...parametricUmapMethod,
   name: 'umap-ae',
+  drawsMaps: false,
   summary: "UMAP's loss plus a decoder's, so that the embedding keeps enough to rebuild the event",
   objective: (stage) => umapWithDecoder(stage, RECONSTRUCTION_WEIGHT),
 };

@@ -28,6 +28,9 @@ type Run = Omit<TrainingRun, 'objective'> & { objective: Objective | GradientObj
 const BATCH = { edges: 256, negatives: 16 };
 /** Training inputs are blurred by this share of the usual distance to a nearest neighbour. */
 const BLUR = 0.6;
+/** Groups must get past each other in so few dimensions, which takes longer. All are factors on the usual. */
+const FOR_MAPS = { steps: 5, rate: 2, blur: 1 / BLUR };
+const USUAL = { steps: 1, rate: 1, blur: 1 };
 /** The inputs are blurred anew, and the method is asked for its objective, this often. */
 export const STAGE_STEPS = 100;
 
@@ -52,12 +55,13 @@ function* stages(
   };
   // A batch k times as large has 1 / sqrt(k) of the noise, so one step can stand for sqrt(k) usual ones.
   const stride = Math.sqrt(edges / BATCH.edges);
-  const steps = Math.ceil(effort.steps / stride);
-  const stageSteps = Math.ceil(STAGE_STEPS / stride);
   const { sizes, steps: before } = encoder.state;
+  const extra = method.drawsMaps && sizes[sizes.length - 1] <= 3 ? FOR_MAPS : USUAL;
+  const steps = Math.ceil((extra.steps * effort.steps) / stride);
+  const stageSteps = Math.ceil(STAGE_STEPS / stride);
   const nextBatch = edgeSampler(graph, { edges, negatives }, random);
   const pace = {
-    learningRate: effort.learningRate * stride,
+    learningRate: extra.rate * effort.learningRate * stride,
     averaging: Math.min(1, effort.averaging * stride),
   };
   const stage: Omit<Stage, 'steps'> = {
@@ -71,7 +75,7 @@ function* stages(
   for (let done = 0; done < steps; done += stageSteps) {
     yield {
       ...pace,
-      inputs: blur(view.inputs, view, random),
+      inputs: blur(view.inputs, view, random, extra.blur),
       objective: method.objective({ ...stage, steps: (before + done) * stride }),
       nextBatch,
       steps: Math.min(stageSteps, steps - done),
@@ -80,8 +84,9 @@ function* stages(
 }
 
 /** Uniform noise on each row, so that the encoder learns the region around a point, not the point. */
-export function blur({ rows, width, data }: Matrix, { lists }: View, random: Random): Matrix {
-  const span = BLUR * median(lists.distances.filter((_, at) => at % lists.k === 0)) * Math.sqrt(12 / width);
+export function blur({ rows, width, data }: Matrix, { lists }: View, random: Random, factor = 1): Matrix {
+  const span =
+    factor * BLUR * median(lists.distances.filter((_, at) => at % lists.k === 0)) * Math.sqrt(12 / width);
   const blurred = new Float32Array(data.length);
   for (let at = 0; at < data.length; at++) blurred[at] = data[at] + span * (random.uniform() - 0.5);
   return { rows, width, data: blurred };
