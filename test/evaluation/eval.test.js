@@ -94,7 +94,7 @@ test('with no label, the table has the label-free measures alone', async () => {
   });
   assert.match(stdout, /^Trustworthiness +[01]\.\d{4}/m);
   assert.match(stdout, /^Id churn +n\/a +too few events/m);
-  assert.doesNotMatch(stdout, /NMI|AUC/);
+  assert.doesNotMatch(stdout, /NMI|(?<!Link )AUC/);
 });
 
 test('too few events give nulls with reasons, and a report that says so', async (t) => {

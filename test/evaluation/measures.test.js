@@ -19,7 +19,8 @@ function measure(count, make, { options = {}, changes = [] } = {}) {
   }
   const recording = { ...ledger.outcomes, book, changes, deadLetters: 0, points: [], specimens: [] };
   const evidence = new Evidence(recording);
-  evidence.preservation = () => ({ trustworthiness: 1, recall: 1 });
+  const line = { rows: 40, width: 1, data: Float32Array.from({ length: 40 }, (_, i) => i) };
+  evidence.spaces = () => [line, line];
   return toJson(measureAll(evidence));
 }
 

@@ -104,7 +104,7 @@ test('with --decoder-alerts, an event that the decoder cannot rebuild is flagged
     novel: false,
   }));
   const probes = [...ring(200), { fields, values: [1, 0, -1, 0, 1, 0] }];
-  const flagged = (decoderAlerts) => {
+  const scored = (decoderAlerts) => {
     const learner = new Learner(
       engineSettings.parse({ method: 'umap-ae', dimensions: 2, decoderAlerts }),
       nativeBackend(),
@@ -112,9 +112,14 @@ test('with --decoder-alerts, an event that the decoder cannot rebuild is flagged
     const { snapshot } = learner.learn({ seen: sightings.length, alarmed: false, sightings });
     // The usual score cannot reach this threshold, so only the decoder can flag.
     const deaf = { ...snapshot, anomaly: { ...snapshot.anomaly, threshold: 1e6 } };
-    return [...score(deaf, probes, nativeBackend()).reasons.keys()];
+    return score(deaf, probes, nativeBackend());
   };
-  assert.deepEqual([flagged(true), flagged(undefined)], [[200], []]);
+  const { reasons, anomalyScores } = scored(true);
+  assert.ok(reasons.has(200));
+  assert.equal(anomalyScores[200], Math.max(...anomalyScores));
+  // Ordinary events that fall into a tear of the map are flagged too, as the methods page warns.
+  assert.ok(reasons.size <= 1 + 0.05 * 200);
+  assert.equal(scored(undefined).reasons.size, 0);
 });
 
 test('the measures of distance have their known values', () => {
