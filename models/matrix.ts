@@ -80,3 +80,35 @@ export function withWidth(matrix: Matrix, width: number): Matrix {
 export function scaledBy(matrix: Matrix, factor: number): Matrix {
   return { ...matrix, data: matrix.data.map((value) => value * factor) };
 }
+
+/** All of one width, one under the other. */
+export function stackRows(matrices: Matrix[]): Matrix {
+  const stacked = zeros(matrices.reduce((count, { rows }) => count + rows, 0), matrices[0].width);
+  let filled = 0;
+  for (const { data } of matrices) {
+    stacked.data.set(data, filled);
+    filled += data.length;
+  }
+  return stacked;
+}
+
+/** [rows of a x rows of b] */
+export function squaredDistances(a: Matrix, b: Matrix): Matrix {
+  const result = zeros(a.rows, b.rows);
+  for (let i = 0; i < a.rows; i++) {
+    for (let j = 0; j < b.rows; j++)
+      result.data[i * b.rows + j] = a === b && j < i ? result.data[j * b.rows + i] : squaredDistance(a, i, b, j);
+  }
+  return result;
+}
+
+/** The dot product of an axis with each of these rows, or with all. */
+export function project(matrix: Matrix, axis: ArrayLike<number>, rows?: ArrayLike<number>): Float64Array {
+  const { width, data } = matrix;
+  const positions = new Float64Array(rows?.length ?? matrix.rows);
+  for (let i = 0; i < positions.length; i++) {
+    const start = (rows ? rows[i] : i) * width;
+    for (let j = 0; j < width; j++) positions[i] += data[start + j] * axis[j];
+  }
+  return positions;
+}

@@ -1,5 +1,7 @@
 import type { Affinity, Graph } from './affinities/affinity.js';
 import type { Clusterer } from './clusterers/clusterer.js';
+import type { Fence } from './clusterers/fence.js';
+import type { Subspace } from './clusterers/nr-k-means.js';
 import type { Layout } from './layouts/layout.js';
 import type { Matrix } from './matrix.js';
 import type { TrainingState } from './network/backend.js';
@@ -12,6 +14,9 @@ export interface MethodOptions {
   spectrum?: number;
   clusters?: number;
   decoderAlerts?: boolean;
+  strength?: number;
+  bandwidth?: number;
+  subspace?: number;
 }
 
 /** What a method learns beside the encoder. It is plain data, and goes into checkpoints. */
@@ -21,6 +26,12 @@ export interface Memo {
   decoder?: TrainingState;
   /** From a layout's own units to the encoder's. */
   layoutScale?: number;
+  /** The warm starts of UniForCE, Dip'n'Sub and AutoNR. */
+  subclusters?: Matrix;
+  axes?: Float32Array[];
+  subspaces?: Subspace[];
+  /** Goes into the snapshot. */
+  fence?: Fence;
 }
 
 /** A stretch of training, for which a method gives its loss. */
@@ -54,7 +65,7 @@ export type Method = {
   name: string;
   summary: string;
   /** The flags that it cannot run without. */
-  needs: string[];
+  needs: ('--clusters' | '--group' | '--label')[];
   /** The options that it reads, but for `variant`. */
   takes?: (keyof MethodOptions)[];
   /** The first is the default. */

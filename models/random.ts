@@ -1,3 +1,5 @@
+import { sum } from './statistics.js';
+
 /** Scrambles 32 bits so that near inputs give unrelated outputs (MurmurHash3's finaliser). */
 export function mix(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -28,6 +30,16 @@ export class Random {
   /** Standard normal, by the Box-Muller transform. */
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** A position, with a chance in proportion to its weight; -1 if all are 0. */
+  weighted(weights: ArrayLike<number>): number {
+    let [left, last] = [this.uniform() * sum(weights), -1];
+    for (let i = 0; i < weights.length && left >= 0; i++) {
+      if (weights[i] > 0) last = i;
+      left -= weights[i];
+    }
+    return last;
   }
 
   /** `count` different numbers from 0..size - 1, in random order. */

@@ -1,15 +1,27 @@
 import type { Method } from './method.js';
+import { autoNrMethod } from './methods/autonr.js';
+import { balancedKMeansMethod, balancedMinCutMethod } from './methods/balanced.js';
+import { dipNSubMethod } from './methods/dipnsub.js';
 import { eatMethod } from './methods/eat.js';
+import { eddMethod } from './methods/edd.js';
+import { fairMethod } from './methods/fair.js';
+import { gbmsMethod } from './methods/gbms.js';
+import { globalKernelKMeansMethod } from './methods/global-kernel-kmeans.js';
+import { globalKMeansMethod } from './methods/global-kmeans.js';
 import { graphNeMethod } from './methods/graph-ne.js';
 import { graphTsneMethod } from './methods/graph-tsne.js';
 import { infoNcTsneMethod } from './methods/infonc-tsne.js';
 import { ipaMethod } from './methods/ipa.js';
+import { kSumsMethod } from './methods/k-sums.js';
 import { lapTsneMethod } from './methods/laptsne.js';
+import { ldlcMethod } from './methods/ldlc.js';
 import { ncTsneMethod } from './methods/nc-tsne.js';
 import { negTsneMethod } from './methods/neg-tsne.js';
 import { parametricUmapMethod, umapAeMethod } from './methods/parametric-umap.js';
 import { scmlMethod } from './methods/scml.js';
+import { slkMethod } from './methods/slk.js';
 import { tesseraMapMethod } from './methods/tesseramap.js';
+import { uniforceMethod } from './methods/uniforce.js';
 
 export const METHODS: readonly Method[] = [
   negTsneMethod,
@@ -24,6 +36,7 @@ export const METHODS: readonly Method[] = [
   eatMethod,
   tesseraMapMethod,
   ipaMethod,
+  uniforceMethod, globalKMeansMethod, globalKernelKMeansMethod, dipNSubMethod, autoNrMethod, gbmsMethod, eddMethod, kSumsMethod, balancedKMeansMethod, balancedMinCutMethod, slkMethod, fairMethod, ldlcMethod,
 ];
 
 export const DEFAULT_METHOD = negTsneMethod.name;

@@ -3,8 +3,22 @@ import { type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
 import type { Random } from '../random.js';
 import { sum } from '../statistics.js';
 
-/** The mean of each group; a group with no member is left out. Labels under 0 belong to no group. */
-export function groupMeans({ rows, width, data }: Matrix, labels: ArrayLike<number>, groups: number): Matrix {
+export interface Solution {
+  centres: Matrix;
+  labels: Int32Array;
+  /** Each point's squared distance to its centre, and their sum. */
+  squares: Float32Array;
+  error: number;
+}
+
+const MAX_ITERATIONS = 40;
+const TOLERANCE = 1e-3;
+
+/**
+ * The mean of each group. One with no member is left out, or takes its row of `fallback`. Labels under 0 belong
+ * to no group.
+ */
+export function groupMeans({ rows, width, data }: Matrix, labels: ArrayLike<number>, groups: number, fallback?: Matrix): Matrix {
   const sums = new Float64Array(groups * width);
   const counts = new Int32Array(groups);
   for (let i = 0; i < rows; i++) {
@@ -18,6 +32,10 @@ export function groupMeans({ rows, width, data }: Matrix, labels: ArrayLike<numb
     width,
     data: new Float32Array(sums.map((total, at) => total / counts[Math.floor(at / width)])),
   };
+  if (fallback) {
+    counts.forEach((count, group) => count === 0 && rowOf(means, group).set(rowOf(fallback, group)));
+    return means;
+  }
   return selectRows(
     means,
     [...counts.keys()].filter((group) => counts[group] > 0),
@@ -51,4 +69,14 @@ export function lloyd(points: Matrix, centres: Matrix, iterations: number): Matr
     centres = groupMeans(points, nearestRows(points, centres).indices, centres.rows);
   }
   return centres;
+}
+
+/** Lloyd's iterations until the error all but stops falling. With 0 iterations, it only assigns the points. */
+export function converge(points: Matrix, centres: Matrix, iterations = MAX_ITERATIONS): Solution {
+  for (let before = Infinity; ; iterations--) {
+    const { indices: labels, distances: squares } = nearestRows(points, centres);
+    const error = sum(squares);
+    if (iterations === 0 || error >= (1 - TOLERANCE) * before) return { centres, labels, squares, error };
+    [centres, before] = [groupMeans(points, labels, centres.rows), error];
+  }
 }

@@ -1,5 +1,5 @@
 import { nearestRows } from '../kernels.js';
-import { type Matrix, selectRows } from '../matrix.js';
+import { type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
 import { nearestOthers } from '../metrics/neighbourhoods.js';
 import { everyRow } from './layout.js';
 
@@ -58,4 +58,31 @@ export function geodesicTiles(links: Links, count: number): Int32Array {
     seed = distances.indexOf(Math.max(...distances));
   }
   return tiles;
+}
+
+/** The length of the shortest path between each two points. */
+export function allGeodesics(links: Links): Matrix {
+  const size = links.length;
+  const geodesics = zeros(size, size);
+  geodesics.data.fill(Infinity);
+  const ends = links.map((own) => Int32Array.from(own.keys()));
+  const lengths = links.map((own) => Float32Array.from(own.values()));
+  const queued = new Uint8Array(size);
+  for (let source = 0; source < size; source++) {
+    const row = rowOf(geodesics, source);
+    row[source] = 0;
+    const queue = [source];
+    for (const point of queue) {
+      queued[point] = 0;
+      for (let i = 0; i < ends[point].length; i++) {
+        const other = ends[point][i];
+        const length = Math.fround(row[point] + lengths[point][i]);
+        if (length >= row[other]) continue;
+        row[other] = length;
+        if (!queued[other]) queue.push(other);
+        queued[other] = 1;
+      }
+    }
+  }
+  return geodesics;
 }

@@ -27,9 +27,11 @@ const READING = [
   'time',
   'dateOrder',
   'label',
+  'group',
   'roles',
   'distance',
 ];
+const DEMO = ['seed', 'method', 'variant', 'clusters', 'group', 'label', 'backend', 'port', 'host', 'token', 'allowedHosts'];
 
 const program = new Command('driftmap')
   .description(description)
@@ -60,7 +62,7 @@ withSettings(
     '--seed 7',
     '--port 8080',
   ]),
-  (setting) => ['seed', 'method', 'backend', 'port', 'host', 'token', 'allowedHosts'].includes(setting),
+  (setting) => DEMO.includes(setting),
   demoCommand,
 );
 withSettings(

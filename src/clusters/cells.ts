@@ -15,6 +15,9 @@ export interface Cells {
   purities: Float32Array;
 }
 
+/** In place of a cluster, for a point that the cells are not for. */
+export const ELSEWHERE = -2;
+
 const CELLS = 192;
 const POINTS_PER_CELL = 6;
 /** The radius of a cell of identical events, in the units of the loss's kernel. */
@@ -76,7 +79,7 @@ function measure(
     around[cell] += own;
     for (let at = point * k; at < (point + 1) * k + 1 - own && indices[at] >= 0; at++) {
       inside[cell] += +(clusters[indices[at]] === cells.clusters[cell]);
-      around[cell]++;
+      around[cell] += +(clusters[indices[at]] !== ELSEWHERE);
     }
   });
   const radii = squares.map((total, cell) => Math.sqrt(total / (members[cell] || 1)));

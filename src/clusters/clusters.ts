@@ -1,5 +1,5 @@
 import type { Graph } from '../../models/affinities/affinity.js';
-import type { Clusterer } from '../../models/clusterers/clusterer.js';
+import type { Clusterer, EmbeddedSample } from '../../models/clusterers/clusterer.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Random } from '../../models/random.js';
 import { groupBy, sum } from '../../models/statistics.js';
@@ -8,12 +8,13 @@ import type { View } from '../graph/atlas.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 import type { ClusterSummary, Snapshot } from '../scorer/snapshot.js';
 import { fitCells } from './cells.js';
+import { cohortsOf, fitCohortCells } from './cohorts.js';
 import { profileOf } from './profile.js';
 import { type Patience, track } from './tracker.js';
 
-export type Clustering = Pick<Snapshot, 'cells' | 'clusters' | 'nextId'>;
+export type Clustering = Pick<Snapshot, 'cells' | 'cohorts' | 'fence' | 'clusters' | 'nextId'>;
 
-export interface ClusterRound {
+export interface ClusterRound extends Pick<EmbeddedSample, 'codes' | 'options' | 'memo'> {
   transform: Transform;
   view: View;
   graph: Graph;
@@ -21,6 +22,8 @@ export interface ClusterRound {
   patience: Patience;
   /** Describe every cluster anew, not only the new ones. */
   redescribe: boolean;
+  /** An event's cluster depends on its group too. */
+  byCohort: boolean;
 }
 
 export interface Reclustered extends Clustering {
@@ -31,15 +34,22 @@ export interface Reclustered extends Clustering {
 /** Partitions the memory, gives the groups their durable ids, and describes what changed. */
 export function recluster(
   clusterer: Clusterer,
-  { transform, view, graph, embeddings, patience, redescribe }: ClusterRound,
+  { transform, view, graph, embeddings, patience, redescribe, byCohort, ...method }: ClusterRound,
   last: Clustering | undefined,
   random: Random,
 ): Reclustered {
   const { points, inputs, lists } = view;
   const labels = (): Int32Array => new Int32Array(points.map(({ cluster }) => cluster));
   const { repeats, grain } = lists;
+  const cohorts = cohortsOf(byCohort ? points : []);
   const groups = clusterer(
-    { inputs, embeddings, graph, repeats, grain, discrete: hasChoices(transform), previous: labels() },
+    {
+      ...{ inputs, embeddings, graph, repeats, grain, ...method },
+      traffic: new Float32Array(points.map(({ weight }) => weight)),
+      cohorts: byCohort ? cohorts.numbers : new Int32Array(points.length),
+      discrete: hasChoices(transform),
+      previous: labels(),
+    },
     random,
   );
   const before = new Map(last?.clusters.map((summary) => [summary.cluster, summary]));
@@ -64,6 +74,8 @@ export function recluster(
   const summaries = new Map([...before, ...clusters.map((summary) => [summary.cluster, summary] as const)]);
   return {
     cells: fitCells(embeddings, ids, lists, last?.cells, random),
+    ...(byCohort && { cohorts: fitCohortCells(cohorts, embeddings, ids, lists, last?.cohorts, random) }),
+    ...(method.memo.fence && { fence: method.memo.fence }),
     clusters,
     nextId,
     events: changes.map((change) => ({ ...change, ...summaries.get(change.cluster)! })),

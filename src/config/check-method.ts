@@ -7,11 +7,28 @@ const OPTIONS = {
   spectrum: '--spectrum',
   clusters: '--clusters',
   decoderAlerts: '--decoder-alerts',
+  strength: '--strength',
+  bandwidth: '--bandwidth',
+  subspace: '--subspace',
 } as const;
 
-/** Refuses an option that the method would not read. Returns the settings with the back end that will really train. */
+const NEEDS = {
+  '--clusters': { setting: 'clusters', hint: 'K, the count of clusters' },
+  '--group': { setting: 'group', hint: 'FIELD, whose values it keeps evenly mixed' },
+  '--label': { setting: 'label', hint: 'FIELD, which holds the tags' },
+} as const;
+
+/**
+ * Refuses a missing need, and an option that the method would not read. Returns the settings with the back end that
+ * will really train.
+ */
 export function checkMethod<S extends EngineSettings>(settings: S, logger: Logger): S {
-  const { name, takes = [], variants = [], portable } = methodNamed(settings.method);
+  const { name, needs, takes = [], variants = [], portable } = methodNamed(settings.method);
+  const missing = needs.filter((flag) => settings[NEEDS[flag].setting] === undefined);
+  if (missing.length > 0) {
+    const flags = missing.map((flag) => `${flag} ${NEEDS[flag].hint}`);
+    throw new DriftmapError('config', `the method ${name} needs ${flags.join(', and ')}`);
+  }
   for (const option of Object.keys(OPTIONS) as (keyof typeof OPTIONS)[]) {
     if (settings[option] === undefined || settings[option] === false || takes.includes(option)) continue;
     const others = METHODS.filter((method) => method.takes?.includes(option)).map((method) => method.name);

@@ -1,7 +1,9 @@
+import { renumber } from '../../models/clusterers/leiden.js';
 import { type Matrix, selectRows } from '../../models/matrix.js';
 import { pairDistances } from '../../models/metrics/distances.js';
 import { neighbourPreservation, type Preservation } from '../../models/metrics/neighbourhoods.js';
 import { spaced } from '../../models/statistics.js';
+import { cohortsOf } from '../clusters/cohorts.js';
 import { toInputs, toTable } from '../features/transform.js';
 import { FIRST_ROUND, MIN_EVENTS } from '../learner/schedule.js';
 import { type LabelBook, MAX_LABELS, NO_LABEL } from './labels.js';
@@ -20,6 +22,7 @@ export interface Side {
 
 export const NEIGHBOURS = 15;
 const PAIRED_EVENTS = 500;
+const SILHOUETTE_EVENTS = 1500;
 
 /** The views of a recording that measures are computed from. Each throws `Unmeasurable` if it would mislead. */
 export class Evidence {
@@ -75,6 +78,26 @@ export class Evidence {
     const points = this.points().filter(({ row }) => labels[row] !== NO_LABEL);
     enough(points.length, MIN_EVENTS, 'labelled events in the sample of the second half');
     return { embeddings: embeddingsOf(points), labels: points.map(({ row }) => labels[row]) };
+  });
+
+  /** Some of them that have a cluster, with the ids numbered from 0. */
+  readonly clusteredPoints = once(() => {
+    this.emitted();
+    const { clusters } = this.recording;
+    const points = this.points().filter(({ row }) => clusters[row] >= 0).slice(0, SILHOUETTE_EVENTS);
+    const labels = Int32Array.from(points, ({ row }) => clusters[row]);
+    if (renumber(labels) < 2) throw new Unmeasurable('the second half has under two clusters');
+    return { embeddings: embeddingsOf(points), labels };
+  });
+
+  /** The ids and the groups of those that have a cluster. */
+  readonly mix = once((): [clusters: number[], cohorts: Int32Array] => {
+    this.emitted();
+    const { clusters } = this.recording;
+    const points = this.points().filter(({ row }) => clusters[row] >= 0);
+    const { names, numbers } = cohortsOf(points);
+    if (names.length < 2) throw new Unmeasurable('needs --group FIELD, with two values or more');
+    return [points.map(({ row }) => clusters[row]), numbers];
   });
 
   /** Emitted embeddings against the last snapshot's input space, the only one that holds them all. */

@@ -4,8 +4,10 @@ import {
   normalisedMutualInformation,
   purity,
 } from '../../models/metrics/agreement.js';
+import { cohortBalance, fairnessError, sizeBalance } from '../../models/metrics/balance.js';
 import { congruence, linkAuc, meanRelativeRankError, spearman } from '../../models/metrics/distances.js';
 import { neighbourAccuracy } from '../../models/metrics/neighbourhoods.js';
+import { gaussianMemberships, silhouette, softSilhouette } from '../../models/metrics/partition-quality.js';
 import { areaUnderCurve, averagePrecision } from '../../models/metrics/ranking.js';
 import { mean } from '../../models/statistics.js';
 import { type Evidence, NEIGHBOURS, type Side, Unmeasurable } from './evidence.js';
@@ -107,6 +109,47 @@ export const MEASURES: readonly Measure[] = [
     about: 'events with id -1, second half',
     unit: 'share',
     compute: ({ emitted }) => mean(emitted().clusters.map((id) => Number(id < 0))),
+  },
+  {
+    key: 'silhouette',
+    title: 'Silhouette',
+    about: 'how much nearer an embedding is to its own cluster than to the next',
+    unit: 'score',
+    compute: ({ clusteredPoints: sample }) => silhouette(sample().embeddings, sample().labels),
+  },
+  {
+    key: 'soft_silhouette',
+    title: 'Soft silhouette',
+    about: "the same with Gaussian memberships about the clusters' means",
+    unit: 'score',
+    compute({ clusteredPoints }) {
+      const { embeddings, labels } = clusteredPoints();
+      return softSilhouette(embeddings, gaussianMemberships(embeddings, labels));
+    },
+  },
+  {
+    key: 'size_balance',
+    title: 'Size balance',
+    about: '1 where the ids are equally common',
+    unit: 'score',
+    compute({ emitted, clusteredPoints }) {
+      clusteredPoints();
+      return sizeBalance(emitted().clusters.filter((id) => id >= 0));
+    },
+  },
+  {
+    key: 'group_balance',
+    title: 'Group balance',
+    about: "the lowest ratio of two groups' counts in any cluster",
+    unit: 'score',
+    compute: ({ mix }) => cohortBalance(...mix()),
+  },
+  {
+    key: 'fairness_error',
+    title: 'Fairness error',
+    about: "how far the clusters' mixes of groups are from the stream's; 0 is best",
+    unit: 'score',
+    compute: ({ mix }) => fairnessError(...mix()),
   },
   {
     key: 'flagged',

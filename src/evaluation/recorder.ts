@@ -2,7 +2,7 @@ import type { Backend } from '../../models/network/backend.js';
 import { Random } from '../../models/random.js';
 import type { ModelSettings } from '../config/model-settings.js';
 import { type FlatEvent, Flattener } from '../features/flattener.js';
-import { type Observation, sizeOf } from '../features/observation.js';
+import { nameOf, type Observation, sizeOf } from '../features/observation.js';
 import type { Output, Sink } from '../pipeline/ports.js';
 import type { DriftRecord } from '../pipeline/records.js';
 import type { Snapshot } from '../scorer/snapshot.js';
@@ -16,6 +16,7 @@ import { type Change, compareSnapshots } from './stability.js';
 export interface Point {
   row: number;
   embedding: number[];
+  group?: string | null;
 }
 
 export interface Specimen extends Point {
@@ -116,8 +117,9 @@ export class Recorder implements Sink {
     if (!embedding) return;
     if (model !== this.snapshot?.version) this.advance(model, row);
     // Cloned, since a slice of a string would keep its whole chunk of input alive.
-    const event = (): Observation => ({ fields: flat.fields, values: structuredClone(flat.values) });
-    this.points.offer(() => ({ row, embedding }));
+    const group = (): string | null => structuredClone(nameOf(flat.group));
+    const event = (): Observation => ({ fields: flat.fields, values: structuredClone(flat.values), group: group() });
+    this.points.offer(() => ({ row, embedding, group: group() }));
     this.specimens.offer(() => ({ row, embedding, event: event() }));
     this.probes.offer(event);
   }

@@ -1,7 +1,7 @@
 import { LIMITS } from '../limits.js';
 import { Row } from '../pipeline/row.js';
 import type { Observation, Value } from './observation.js';
-import { type FieldChoice, Shape } from './shape.js';
+import { type FieldChoice, Shape, type Use } from './shape.js';
 
 /** An observation, with the values of the fields that are named for other uses. */
 export interface FlatEvent extends Observation {
@@ -9,6 +9,7 @@ export interface FlatEvent extends Observation {
   key: Value;
   time: Value;
   label: Value;
+  group: Value;
 }
 
 /** Events whose keys never repeat would grow the trie without end. */
@@ -21,7 +22,7 @@ const BARE_ARRAY = 'vector';
 const TOO_MANY = `the event holds over ${LIMITS.values} values`;
 
 /** Which cells of a row are features, and which has each other use; -1 for none. */
-type RowPlan = Record<'key' | 'time' | 'label', number> & { shape: Shape; features: number[] };
+type RowPlan = Record<Use, number> & { shape: Shape; features: number[] };
 
 class OverLimit extends Error {}
 
@@ -42,7 +43,7 @@ export class Flattener {
     }
     if (this.root.nodes > MAX_SHAPE_NODES) this.root = Shape.root(this.choice);
     if (value instanceof Row) return this.flattenRow(value);
-    const event: FlatEvent = { fields: [], values: [], shape: this.root, key: null, time: null, label: null };
+    const event: FlatEvent = { fields: [], values: [], shape: this.root, key: null, time: null, label: null, group: null };
     this.count = 0;
     try {
       if (isList(value)) this.visit(event, '', BARE_ARRAY, value, 0);
@@ -59,11 +60,11 @@ export class Flattener {
     if (columns.length > LIMITS.values) return TOO_MANY;
     let plan = this.plans.get(columns);
     if (!plan) this.plans.set(columns, (plan = planRow(this.root, columns)));
-    const { shape, features, key, time, label } = plan;
+    const { shape, features, key, time, label, group } = plan;
     const whole = features.length === cells.length && cells.every((cell) => typeof cell !== 'string');
     const values = whole ? cells : features.map((at) => shortened(cells[at]));
     const named = (at: number): Value => (at < 0 ? null : cells[at]);
-    return { fields: shape.fields, values, shape, key: named(key), time: named(time), label: named(label) };
+    return { fields: shape.fields, values, shape, key: named(key), time: named(time), label: named(label), group: named(group) };
   }
 
   private walk(event: FlatEvent, prefix: string, object: object, depth: number): void {
@@ -77,7 +78,7 @@ export class Flattener {
     const shape = (event.shape = event.shape.next(prefix, key, value !== undefined));
     if (value === undefined) return this.walk(event, shape.inner, raw as object, depth + 1);
     if (shape.feature) event.values.push(shortened(value));
-    if (shape.special) event[shape.special] = value;
+    if (shape.uses) for (const use of shape.uses) event[use] = value;
   }
 
   /** Undefined for what has to be walked into. */
@@ -105,11 +106,11 @@ function shortened(value: Value): Value {
 }
 
 function planRow(root: Shape, columns: readonly string[]): RowPlan {
-  const plan: RowPlan = { shape: root, features: [], key: -1, time: -1, label: -1 };
+  const plan: RowPlan = { shape: root, features: [], key: -1, time: -1, label: -1, group: -1 };
   columns.forEach((column, at) => {
-    const { feature, special } = (plan.shape = plan.shape.next('', column, true));
+    const { feature, uses = [] } = (plan.shape = plan.shape.next('', column, true));
     if (feature) plan.features.push(at);
-    if (special) plan[special] = at;
+    for (const use of uses) plan[use] = at;
   });
   return plan;
 }

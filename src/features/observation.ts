@@ -5,6 +5,8 @@ export type Value = number | string | boolean | null | number[];
 export interface Observation {
   fields: readonly string[];
   values: Value[];
+  /** The value of the field named by `--group`. */
+  group?: Value;
 }
 
 const DECIMAL = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i;
@@ -43,4 +45,12 @@ export function sizeOf({ values }: Observation): number {
     else if (Array.isArray(value)) bytes += 8 * value.length;
   }
   return bytes;
+}
+
+/** Only the start of a longer group or tag is read. */
+export const NAME_LENGTH = 100;
+
+/** A value as the name of a group or a tag; null for a gap. The number 1 and the text "1" are one name. */
+export function nameOf(value: Value | undefined): string | null {
+  return value === undefined || isBlank(value) ? null : String(value).trim().slice(0, NAME_LENGTH);
 }

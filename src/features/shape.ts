@@ -5,14 +5,19 @@ export interface FieldChoice {
   key?: string;
   time?: string;
   label?: string;
+  group?: string;
 }
+
+/** What a field can be named for, besides being a feature. One field may have several of these. */
+export const USES = ['key', 'time', 'label', 'group'] as const;
+export type Use = (typeof USES)[number];
 
 export function covers(name: string, path: string): boolean {
   return path === name || (path.startsWith(name) && path[name.length] === '.');
 }
 
-export function isFeature({ fields, ignore, key, time, label }: FieldChoice, path: string): boolean {
-  if (path === label || ignore?.some((name) => covers(name, path))) return false;
+export function isFeature({ fields, ignore, key, time, label, group }: FieldChoice, path: string): boolean {
+  if (path === label || path === group || ignore?.some((name) => covers(name, path))) return false;
   return fields ? fields.some((name) => covers(name, path)) : path !== key && path !== time;
 }
 
@@ -25,7 +30,7 @@ export class Shape {
   /** What stands before the names of fields nested in this one. */
   readonly inner: string;
   readonly feature: boolean;
-  readonly special: 'key' | 'time' | 'label' | undefined;
+  readonly uses: Use[] | undefined;
   private recent: Shape | undefined;
   private branches: Map<string, Shape> | undefined;
   private features: string[] | undefined;
@@ -42,7 +47,8 @@ export class Shape {
     this.path = prefix + key;
     this.inner = `${this.path}.`;
     this.feature = leaf && isFeature(choice, this.path);
-    this.special = (['key', 'time', 'label'] as const).find((use) => leaf && choice[use] === this.path);
+    const uses = USES.filter((use) => leaf && choice[use] === this.path);
+    this.uses = uses.length > 0 ? uses : undefined;
   }
 
   static root(choice: FieldChoice): Shape {

@@ -1,6 +1,7 @@
 import type { NeighbourLists } from '../../models/affinities/affinity.js';
 import { type Matrix, zeros } from '../../models/matrix.js';
 import { fingerprintOf } from '../features/fingerprint.js';
+import { hashText } from '../features/hashing.js';
 import { toInputs, toTable, type Transform } from '../features/transform.js';
 import type { Moment, Span } from '../learner/sample.js';
 import { Memory, type Point } from './memory.js';
@@ -45,7 +46,10 @@ export class Atlas {
       const table = toTable(this.transform, points.slice(start, start + CHUNK));
       for (let row = 0; row < table.rows; row++) {
         if (table.faults.has(row)) continue;
-        this.memory.remember(points[start + row], fingerprintOf(table, row, this.transform.scaling.weight));
+        const point = points[start + row];
+        // The same fields in another group are another point, which may belong to another cluster.
+        const cohort = point.group === undefined ? 0 : hashText(String(point.group));
+        this.memory.remember(point, fingerprintOf(table, row, this.transform.scaling.weight) + cohort);
       }
     }
     for (const { node } of this.memory.forget(now)) if (node >= 0) this.graph.remove(node);

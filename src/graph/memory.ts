@@ -10,8 +10,9 @@ export interface Point extends Sighting {
   streak: number;
 }
 
-export function pointOf({ fields, values, position, time, weight, novel }: Sighting): Point {
-  return { fields, values, position, time, weight, novel, repeats: 1, cluster: -1, streak: -1 };
+export function pointOf({ fields, values, position, time, weight, novel, group }: Sighting): Point {
+  const point = { fields, values, position, time, weight, novel, repeats: 1, cluster: -1, streak: -1 };
+  return group === undefined ? point : { ...point, group };
 }
 
 /** A point's place under the current transform; a new transform gives new places. */

@@ -28,13 +28,14 @@ export class StreamClock {
     }
     this.marks.push({ position: position + seen, time });
     if (this.marks.length > ROUNDS) this.marks.splice(1, 1);
-    return sightings.map(({ fields, values, position: inRound, time: own, weight, novel }) => ({
+    return sightings.map(({ fields, values, position: inRound, time: own, weight, novel, group }) => ({
       fields,
       values,
       position: position + inRound,
       time: time === null ? null : Math.min(own ?? time, time),
       weight,
       novel,
+      ...(group !== undefined && { group }),
     }));
   }
 

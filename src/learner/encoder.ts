@@ -16,6 +16,8 @@ export function newNetwork(inputs: number, outputs: number, random: Random): Tra
 export interface Served {
   network: Embedder;
   embeddings: Matrix;
+  /** The embeddings before the alignment. */
+  codes: Matrix;
   /** From the served embeddings back to the inputs, if the method has trained one. */
   decoder?: Network;
 }
@@ -48,6 +50,7 @@ export class Encoder {
     };
 
     const { memo } = this;
+    if (memo.fence?.onInputs) memo.fence = memo.subspaces = undefined;
     if (memo.decoder)
       memo.decoder = startTraining(beforeAffine(memo.decoder, leastSquares(oldInputs, newInputs)));
   }
@@ -75,12 +78,13 @@ export class Encoder {
     ) {
       throw new Error('training gave weights that are not finite');
     }
-    if (!before) return { network, embeddings, decoder };
+    if (!before) return { network, embeddings, codes: embeddings, decoder };
     const alignment = (unitLength ? turnAlignment : rigidAlignment)(embeddings, before);
     const aligned = applyAffine(alignment, embeddings);
     return {
       network: { ...beforeAffine(network, alignment), ...shape },
       embeddings: aligned,
+      codes: embeddings,
       decoder: decoder && afterAffine(rigidAlignment(aligned, embeddings), decoder),
     };
   }

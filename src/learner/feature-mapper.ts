@@ -86,13 +86,15 @@ export class FeatureMapper implements Mapper {
     const before =
       last &&
       embed(backend, last.network, last.transform === transform ? inputs : inputsOf(last.transform, points));
-    const { network, embeddings, decoder } = encoder.serve(inputs, before, method.unitLength);
+    const { network, embeddings, codes, decoder } = encoder.serve(inputs, before, method.unitLength);
     const alerts = decoder && { decoder: calibrateDecoder(decoder, view, embeddings, backend, settings) };
     return {
       model: { transform, network, ...alerts },
       view,
       graph,
       embeddings,
+      codes,
+      memo: encoder.memo,
       sightings,
       progress,
       loss,

@@ -88,7 +88,7 @@ export class Learner {
 
   private publish(mapping: Mapping, sample: Sample): Omit<Update, 'roles'> {
     const { settings, method, random, clock } = this.workshop;
-    const { model, view, graph, embeddings, progress, loss } = mapping;
+    const { model, view, graph, embeddings, codes, memo, progress, loss } = mapping;
     const { transform } = model;
     const last = this.snapshot;
     const round = {
@@ -96,6 +96,10 @@ export class Learner {
       view,
       graph,
       embeddings,
+      codes,
+      memo,
+      options: settings,
+      byCohort: method.needs.includes('--group'),
       patience: patienceFor(progress),
       redescribe: transform !== last?.transform,
     };

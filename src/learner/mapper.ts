@@ -1,6 +1,6 @@
 import type { Graph } from '../../models/affinities/affinity.js';
 import type { Matrix } from '../../models/matrix.js';
-import type { Method } from '../../models/method.js';
+import type { Memo, Method } from '../../models/method.js';
 import type { Backend } from '../../models/network/backend.js';
 import type { Random } from '../../models/random.js';
 import type { EngineSettings } from '../config/settings.js';
@@ -28,6 +28,9 @@ export interface Mapping {
   view: View;
   graph: Graph;
   embeddings: Matrix;
+  /** The embeddings before they were aligned with the last. */
+  codes: Matrix;
+  memo: Memo;
   /** The round's sightings, in the fields that the transform reads. */
   sightings: Sighting[];
   progress: Progress;

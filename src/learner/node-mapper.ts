@@ -88,6 +88,8 @@ export class NodeMapper implements Mapper {
       view: { points: this.points, inputs: coordinates, lists },
       graph,
       embeddings: coordinates,
+      codes: moved,
+      memo: this.memo,
       sightings: sightings.map((edge, i) => ({ ...edge, ...lengths[i] })),
       progress: {
         events: clock.now.position,

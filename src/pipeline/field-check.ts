@@ -18,7 +18,7 @@ export function checkFields(choice: FieldChoice, jobs: Job[], live: boolean, log
   );
   const isAbsent = (name: string): boolean => !paths.some((path) => covers(name, path));
 
-  for (const flag of ['fields', 'key', 'time', 'label', 'ignore'] as const) {
+  for (const flag of ['fields', 'key', 'time', 'label', 'group', 'ignore'] as const) {
     const names = [choice[flag] ?? []].flat();
     const absent = names.filter(isAbsent);
     const required = flag !== 'ignore' && flag !== 'label' && !live && absent.length === names.length;

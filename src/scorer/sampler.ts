@@ -1,6 +1,6 @@
 import type { Random } from '../../models/random.js';
 import { clamp } from '../../models/statistics.js';
-import type { Observation } from '../features/observation.js';
+import { nameOf, type Observation } from '../features/observation.js';
 import type { Sample, Sighting } from '../learner/sample.js';
 import { FIRST_ROUND } from '../learner/schedule.js';
 import { Alarm } from './alarm.js';
@@ -76,7 +76,7 @@ export class Sampler {
   }
 
   /** `oddness` is 1 for an anomaly, less for an event that is only unusual, and 0 for the rest. */
-  offer({ fields, values }: Observation, time: number | null, cluster: number, oddness: number): void {
+  offer({ fields, values, group }: Observation, time: number | null, cluster: number, oddness: number): void {
     const { alarm, rate } = this;
     const position = this.seen++;
     alarm.observe(oddness);
@@ -84,7 +84,9 @@ export class Sampler {
     if (oddness > 0) chance = alarm.stirred ? 1 : clamp((ODD_SHARE * rate) / alarm.usual, chance, 1);
     chance *= this.thinning;
     if (this.random.uniform() >= chance) return;
-    this.sightings.push({ fields, values, position, time, weight: 1 / chance, novel: oddness > 0 });
+    const sighting: Sighting = { fields, values, position, time, weight: 1 / chance, novel: oddness > 0 };
+    if (nameOf(group) !== null) sighting.group = nameOf(group);
+    this.sightings.push(sighting);
     if (this.sightings.length < MAX_SIGHTINGS) return;
     this.thinning /= 2;
     this.sightings = this.sightings.filter(() => this.random.uniform() < 0.5);

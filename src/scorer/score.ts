@@ -1,3 +1,4 @@
+import { rowsOutside } from '../../models/clusterers/fence.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Backend } from '../../models/network/backend.js';
 import { embed } from '../../models/network/embed.js';
@@ -5,8 +6,8 @@ import { reconstructionErrors } from '../anomaly/decoder.js';
 import { explain } from '../anomaly/explain.js';
 import { judge } from '../anomaly/model.js';
 import { assign, type Assignment } from '../clusters/cells.js';
+import { assignByCohort } from '../clusters/cohorts.js';
 import { lookUp } from '../features/edges.js';
-import type { Table } from '../features/layout.js';
 import { type Observation, type Value, valueOf } from '../features/observation.js';
 import { brief } from '../features/show.js';
 import { toInputs, toTable } from '../features/transform.js';
@@ -31,13 +32,16 @@ const STRAY = 0.5;
 
 /** A pure function of the snapshot and each event: what else is in the batch changes nothing. */
 export function score(snapshot: Snapshot, events: readonly Observation[], backend: Backend): Scores {
-  const { transform, anomaly, nodes } = snapshot;
+  const { transform, anomaly, nodes, cohorts, fence } = snapshot;
   const edges = nodes && lookUp(nodes, events);
   const table = toTable(transform, edges?.lengths ?? events);
   const { scores, raw } = judge(anomaly, table);
-  const embeddings = edges?.embeddings ?? encode(snapshot, table, backend, scores);
+  const inputs = toInputs(transform, table);
+  const embeddings = edges?.embeddings ?? encode(snapshot, inputs, backend, scores);
   const { clusters, confidences } = assign(snapshot.cells, embeddings);
-  for (const row of edges?.unknown ?? []) [clusters[row], confidences[row]] = [-1, 0];
+  if (cohorts) assignByCohort(cohorts, events, embeddings, { clusters, confidences });
+  const outside = fence ? rowsOutside(fence, fence.onInputs ? inputs : embeddings) : edges?.unknown;
+  for (const row of outside ?? []) [clusters[row], confidences[row]] = [-1, 0];
 
   const reasons = new Map<number, Reason[]>();
   const oddness = new Float32Array(events.length);
@@ -58,12 +62,11 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
 
 /** Also raises `scores` where the decoder's alerts are on and its error is past its limit. */
 function encode(
-  { transform, network, decoder, anomaly }: Snapshot,
-  table: Table,
+  { network, decoder, anomaly }: Snapshot,
+  inputs: Matrix,
   backend: Backend,
   scores: Float32Array,
 ): Matrix {
-  const inputs = toInputs(transform, table);
   const embeddings = embed(backend, network, inputs);
   const limit = decoder?.limit;
   if (limit === undefined) return embeddings;

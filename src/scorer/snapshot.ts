@@ -1,8 +1,10 @@
+import type { Fence } from '../../models/clusterers/fence.js';
 import type { Network } from '../../models/network/backend.js';
 import type { Embedder } from '../../models/network/embed.js';
 import type { Decoder } from '../anomaly/decoder.js';
 import type { AnomalyModel } from '../anomaly/model.js';
 import type { Cells } from '../clusters/cells.js';
+import type { CohortCells } from '../clusters/cohorts.js';
 import type { Nodes } from '../features/edges.js';
 import type { Transform } from '../features/transform.js';
 import type { ClusterEvent } from '../pipeline/records.js';
@@ -34,6 +36,10 @@ export interface Snapshot {
   /** From an embedding to the live page's two dimensions; absent unless a page has been served. */
   map?: Network;
   cells: Cells;
+  /** For fair clusters: they assign in place of `cells`. */
+  cohorts?: CohortCells[];
+  /** An event outside it has no cluster. */
+  fence?: Fence;
   clusters: ClusterSummary[];
   /** No id from this one on has ever been given out. */
   nextId: number;

@@ -7,7 +7,7 @@ export interface StoredObservations {
 }
 
 /** An observation's own properties, with `event` as its index in the table. */
-export type Stored<T extends Observation> = Omit<T, keyof Observation> & { event: number };
+export type Stored<T extends Observation> = Omit<T, 'fields' | 'values'> & { event: number };
 
 /** Stores each shape and each event once, however many lists hold them. */
 export class ObservationTable {

@@ -2,13 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ModelSettings } from '../config/model-settings.js';
 import { DriftmapError } from '../errors.js';
 import { EDGE_FIELDS } from '../features/edges.js';
-import { isFeature } from '../features/shape.js';
+import { isFeature, USES } from '../features/shape.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 
 /** What was learned has a meaning only under these. */
 const FIXED = ['method', 'dimensions', 'distance', 'roles'] as const;
 /** These choose the fields. They may change, so long as the model keeps every field that it reads. */
-const CHOICES = ['fields', 'ignore', 'key', 'time', 'label'] as const;
+const CHOICES = ['fields', 'ignore', ...USES] as const;
 
 export type StoredSettings = Pick<ModelSettings, (typeof FIXED)[number] | (typeof CHOICES)[number]>;
 
@@ -32,7 +32,7 @@ export function reconcile<S extends ModelSettings>(
       'state',
       `--${name} conflicts with ${where}: ${problem}; change the setting, or start with new state`,
     );
-  const dropped = (['key', 'time', 'label'] as const)
+  const dropped = USES
     .filter(
       (name) =>
         stored[name] !== undefined && stored[name] !== given[name] && !isFeature(stored, stored[name]),

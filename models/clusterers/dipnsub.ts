@@ -1,0 +1,108 @@
+// Dip'n'Sub, from "Extension of the Dip-test Repertoire" (Bauer, Leiber, Böhm and Plant).
+import { principalComponents } from '../decompositions.js';
+import { type Matrix, project, rowOf, transpose } from '../matrix.js';
+import type { Random } from '../random.js';
+import { groupBy, sum } from '../statistics.js';
+import { dipPValue, dipPValueSlope, dipWithSlopes } from './dip.js';
+import { splitByModes } from './tailored-dip.js';
+
+const ALPHA = 0.01;
+/** The search ends once the clusters that an axis would split hold less than this share of the points. */
+const LEAST_SHARE = 0.15;
+const DESCENT = { steps: 30, rate: 0.1, momentum: 0.95 };
+/** The last round's axis stays unless another's score is lower by this. */
+const MARGIN = 0.05;
+
+export interface AxisScore {
+  /** The clusters' p-values, weighted by their sizes. */
+  score: number;
+  gradient: Float32Array;
+  chances: number[];
+}
+
+export function scoreAxis(points: Matrix, clusters: number[][], axis: Float32Array): AxisScore {
+  const gradient = new Float32Array(axis.length);
+  const chances = clusters.map((members) => {
+    const { dip, slopes } = dipWithSlopes(project(points, axis, members));
+    const factor = (dipPValueSlope(dip, members.length) * members.length) / points.rows;
+    for (const [member, slope] of slopes)
+      rowOf(points, members[member]).forEach((value, j) => (gradient[j] += factor * slope * value));
+    return dipPValue(dip, members.length);
+  });
+  return { score: sum(chances.map((p, i) => p * clusters[i].length)) / points.rows, gradient, chances };
+}
+
+/** Finds k and orthogonal axes, on which the clusters are boxes. `earlier` are the axes to try first. */
+export function dipNSub(
+  original: Matrix,
+  random: Random,
+  earlier: Float32Array[] = [],
+): { labels: Int32Array; axes: Float32Array[] } {
+  const points = { ...original, data: original.data.slice() };
+  const axes: Float32Array[] = [];
+  let clusters = [[...Array(points.rows).keys()]];
+  while (axes.length < points.width) {
+    const found = bestAxis(points, clusters, axes, earlier[axes.length], random);
+    const splits = (i: number): boolean => found!.chances[i] < ALPHA;
+    if (!found || sum(clusters.map(({ length }, i) => +splits(i) * length)) < LEAST_SHARE * points.rows) break;
+    clusters = clusters.flatMap((members, i) => {
+      if (!splits(i)) return [members];
+      const modes = groupBy(splitByModes(project(points, found.axis, members), ALPHA));
+      return [...modes.values()].map((part) => part.map((member) => members[member]));
+    });
+    axes.push(found.axis);
+    for (let i = 0; i < points.rows; i++) takeOut(rowOf(points, i), found.axis);
+  }
+  const labels = new Int32Array(points.rows);
+  clusters.forEach((members, label) => members.forEach((point) => (labels[point] = label)));
+  return { labels, axes };
+}
+
+type Found = AxisScore & { axis: Float32Array };
+
+function bestAxis(
+  points: Matrix,
+  clusters: number[][],
+  taken: Float32Array[],
+  earlier: Float32Array | undefined,
+  random: Random,
+): Found | undefined {
+  const tryAxis = (direction: Float32Array): Found[] => {
+    const axis = direction.slice();
+    for (const other of taken) takeOut(axis, other);
+    const length = Math.hypot(...axis);
+    if (!(length > 1e-3)) return [];
+    axis.forEach((value, j) => (axis[j] = value / length));
+    return [{ ...scoreAxis(points, clusters, axis), axis }];
+  };
+  const byScore = (a: Found, b: Found): number => a.score - b.score;
+  const descend = (start: Found): Found => {
+    const velocity = new Float32Array(points.width);
+    let [best, here] = [start, start];
+    for (let step = 0; step < DESCENT.steps && best.score > 1e-9; step++) {
+      here.gradient.forEach((slope, j) => (velocity[j] = DESCENT.momentum * velocity[j] - DESCENT.rate * slope));
+      [here = best] = tryAxis(here.axis.map((value, j) => value + velocity[j]));
+      if (here.score < best.score) best = here;
+    }
+    return best;
+  };
+
+  const count = Math.max(1, Math.ceil(Math.log2(points.width)));
+  const blank = new Float32Array(points.width);
+  const coordinates = [...blank.keys()].flatMap((j) => tryAxis(blank.with(j, 1)));
+  const components = transpose(principalComponents(points, count, random).axes);
+  const [best] = [...Array(components.rows).keys()]
+    .flatMap((i) => tryAxis(rowOf(components, i)))
+    .concat(coordinates.sort(byScore).slice(0, count))
+    .map(descend)
+    .sort(byScore) as (Found | undefined)[];
+  const [kept] = earlier?.length === points.width ? tryAxis(earlier).map(descend) : [];
+  return kept && kept.score <= (best?.score ?? 1) + MARGIN ? kept : best;
+}
+
+/** Removes a unit axis's part from a vector, in place. */
+function takeOut(vector: Float32Array, axis: Float32Array): void {
+  let along = 0;
+  for (let j = 0; j < axis.length; j++) along += vector[j] * axis[j];
+  for (let j = 0; j < axis.length; j++) vector[j] -= along * axis[j];
+}

@@ -1,0 +1,87 @@
+import { nearestRows } from '../kernels.js';
+import { type Matrix, selectRows } from '../matrix.js';
+import type { Memo, MethodOptions } from '../method.js';
+import { radius } from '../metrics/stability.js';
+import type { Random } from '../random.js';
+import { groupBy, sum } from '../statistics.js';
+import type { Clusterer, EmbeddedSample } from './clusterer.js';
+
+/** A bounded draw from the memory, in which every row counts the same. */
+export interface Draw {
+  points: Matrix;
+  previous: Int32Array;
+  cohorts: Int32Array;
+  /** The wanted count of clusters, which is under the count of distinct points; 0 where none was given. */
+  k: number;
+  options: MethodOptions;
+  memo: Memo;
+  random: Random;
+}
+
+export interface DrawPlan {
+  /** The most rows, for a wanted count of clusters. */
+  size(k: number): number;
+  /** Draw in proportion to the traffic. Otherwise rare events keep the favour that they have in the memory. */
+  byTraffic?: boolean;
+  /** A point's cluster depends on its cohort too. */
+  byCohort?: boolean;
+  /** Where the points lie, if not in the embedding. */
+  space?(sample: EmbeddedSample): Matrix;
+}
+
+/** Unless the draw is by traffic, a point counts for at most this many events. */
+const MAX_REPEATS = 16;
+/** The copies of a point are scattered by this share of the draw's radius, as ties break tests and neighbour lists. */
+const SCATTER = 0.003;
+
+/** A clusterer that partitions a draw. Each other point goes with the nearest drawn one. */
+export function onDraw(plan: DrawPlan, partition: (draw: Draw) => Int32Array): Clusterer {
+  return (sample, random) => {
+    const { options, memo } = sample;
+    const all = plan.space?.(sample) ?? sample.embeddings;
+    const k = options.clusters ?? 0;
+    const repeats = sample.repeats.map((count) => Math.min(count, MAX_REPEATS));
+    const count = Math.min(plan.size(k), Math.round(sum(repeats)));
+    const rows = drawRows(plan.byTraffic ? sample.traffic : repeats, count, random);
+    const exact = selectRows(all, rows);
+    const distinct = new Set(rows).size;
+    const cohorts = rows.map((row) => sample.cohorts[row]);
+    const previous = rows.map((row) => sample.previous[row]);
+    const labels =
+      distinct <= Math.max(k, 2)
+        ? rows
+        : partition({ points: scattered(exact, rows, random), previous, cohorts, k, options, memo, random });
+
+    const groups = nearestRows(all, exact).indices.map((nearest) => labels[nearest]);
+    if (!plan.byCohort) return groups;
+    const members = groupBy(sample.cohorts);
+    for (const [cohort, drawn] of groupBy(cohorts)) {
+      const own = members.get(cohort)!;
+      const { indices } = nearestRows(selectRows(all, own), selectRows(exact, drawn));
+      own.forEach((point, i) => (groups[point] = labels[drawn[indices[i]]]));
+    }
+    return groups;
+  };
+}
+
+/** One row from each of equal strata of the mass, in rising order. With unit masses and room for all, each comes once. */
+export function drawRows(masses: ArrayLike<number>, count: number, random: Random): Int32Array {
+  const stratum = sum(masses) / count;
+  let [row, passed] = [0, masses[0]];
+  return new Int32Array(count).map((_, i) => {
+    const position = (i + random.uniform()) * stratum;
+    while (passed <= position && row < masses.length - 1) passed += masses[++row];
+    return row;
+  });
+}
+
+function scattered(points: Matrix, rows: Int32Array, random: Random): Matrix {
+  const { width } = points;
+  const deviation = (SCATTER * radius(points)) / Math.sqrt(width);
+  const data = points.data.slice();
+  for (let i = 1; i < rows.length; i++) {
+    if (rows[i] !== rows[i - 1]) continue;
+    for (let at = i * width; at < (i + 1) * width; at++) data[at] += deviation * random.normal();
+  }
+  return { ...points, data };
+}

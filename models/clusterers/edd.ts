@@ -1,0 +1,81 @@
+// Density peaks on effective distances, from "DeepEDD" (Ma, He, Lei, Shi, Peng and Niu).
+import type { Graph } from '../affinities/affinity.js';
+import { type Matrix, rowOf, squaredDistances } from '../matrix.js';
+import { calinskiHarabasz } from '../metrics/partition-quality.js';
+import { median, sum } from '../statistics.js';
+
+const MAX_K = 48;
+/** The cutoffs that are tried, as factors on the median link's effective distance. */
+const CUTOFFS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
+/** A centre's gamma stands this many times above the line through the later ones. */
+const MARGIN = 3;
+/** Of the Calinski-Harabasz choice in k. */
+const CH_SHARE = 0.05;
+
+/** Each link's length over the sum of all distances from its first end. Other pairs are as good as infinitely far. */
+export function effectiveDistances(distances: Matrix, { size, starts, targets }: Graph): Float64Array {
+  const lengths = new Float64Array(targets.length);
+  for (let i = 0; i < size; i++) {
+    const row = rowOf(distances, i);
+    const total = sum(row) || 1;
+    for (let at = starts[i]; at < starts[i + 1]; at++) lengths[at] = row[targets[at]] / total;
+  }
+  return lengths;
+}
+
+export function densities({ size, starts }: Graph, lengths: Float64Array, cutoff: number): Float64Array {
+  return new Float64Array(size).map((_, i) =>
+    sum(lengths.subarray(starts[i], starts[i + 1]).map((length) => Math.exp(-((length / cutoff) ** 2)))),
+  );
+}
+
+/** The densities at the cutoff that makes them least even. */
+function sharpestDensities(links: Graph, lengths: Float64Array): Float64Array {
+  const unit = median(lengths) || 1;
+  const tried = CUTOFFS.map((factor) => {
+    const rho = densities(links, lengths, factor * unit);
+    const total = sum(rho) + rho.length;
+    return { rho, entropy: -sum(rho.map((value) => ((value + 1) / total) * Math.log((value + 1) / total))) };
+  });
+  return tried.reduce((a, b) => (b.entropy < a.entropy ? b : a)).rho;
+}
+
+/** Clusters with k unknown. Each point that is no centre follows its nearest denser point. */
+export function edd(points: Matrix, links: Graph): Int32Array {
+  const squares = squaredDistances(points, points);
+  const distances = { ...squares, data: squares.data.map(Math.sqrt) };
+  const rho = sharpestDensities(links, effectiveDistances(distances, links));
+  const byDensity = [...rho.keys()].sort((a, b) => rho[b] - rho[a]);
+  const parents = new Int32Array(points.rows);
+  const gamma = new Float64Array(points.rows);
+  byDensity.forEach((point, rank) => {
+    const row = rowOf(distances, point);
+    let parent = byDensity[0];
+    for (let i = 1; i < rank; i++) if (row[byDensity[i]] < row[parent]) parent = byDensity[i];
+    parents[point] = parent;
+    gamma[point] = rho[point] * (rank > 0 ? row[parent] : Math.max(...row));
+  });
+  const peaks = byDensity.toSorted((a, b) => gamma[b] - gamma[a]);
+
+  const labelsFor = (k: number): Int32Array => {
+    const labels = new Int32Array(points.rows).fill(-1);
+    peaks.slice(0, k).forEach((peak, label) => (labels[peak] = label));
+    for (const point of byDensity) if (labels[point] < 0) labels[point] = labels[parents[point]];
+    return labels;
+  };
+  const most = Math.min(MAX_K, points.rows >> 2);
+  const bySlope = countPeaks(peaks.map((peak) => gamma[peak]), most);
+  const indices = Array.from({ length: most - 1 }, (_, i) => calinskiHarabasz(points, labelsFor(i + 2)));
+  const byIndex = most > 1 ? 2 + indices.indexOf(Math.max(...indices)) : 1;
+  return labelsFor(Math.round((1 - CH_SHARE) * bySlope + CH_SHARE * byIndex));
+}
+
+/** The last rank at which the falling gammas still drop far more steeply than they do after it. */
+function countPeaks(gammas: number[], most: number): number {
+  for (let k = most; k > 1; k--) {
+    const floor = gammas[k];
+    const later = gammas[Math.min(3 * k + 3, gammas.length - 1)];
+    if (gammas[k - 1] > MARGIN * Math.max(later, floor / 2)) return k;
+  }
+  return 1;
+}

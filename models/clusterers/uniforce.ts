@@ -1,0 +1,58 @@
+// UniForCE, from Vardakas's thesis "Clustering Methods based on Deep Learning and Unimodality Testing".
+import { DisjointSets } from '../disjoint-sets.js';
+import { type Matrix, project, rowOf, selectRows, squaredDistance } from '../matrix.js';
+import type { Random } from '../random.js';
+import { clamp, groupBy } from '../statistics.js';
+import { dip, dipPValue } from './dip.js';
+import { globalKMeans } from './global-k-means.js';
+import { converge, type Solution } from './k-means.js';
+
+const SUBCLUSTERS = 50;
+const LEAST_MEMBERS = 25;
+const VOTES = 11;
+const SIGNIFICANCE = 0.001;
+
+/** Whether most of some balanced dip tests find one mode in two sets of positions on a line. */
+export function voteOnOneMode(a: Float64Array, b: Float64Array, random: Random): boolean {
+  const [small, large] = a.length <= b.length ? [a, b] : [b, a];
+  const values = new Float64Array(2 * small.length);
+  let lead = 0;
+  for (let left = VOTES; left >= Math.abs(lead) && left > 0; left--) {
+    values.set(small);
+    random.choose(large.length, small.length).forEach((from, i) => (values[small.length + i] = large[from]));
+    lead += dipPValue(dip(values.sort()), values.length) >= SIGNIFICANCE ? 1 : -1;
+  }
+  return lead > 0;
+}
+
+/** Clusters of any shape, with k unknown. `start` and the returned `centres` are the subclusters'. */
+export function uniforce(points: Matrix, random: Random, start?: Matrix): { labels: Int32Array; centres: Matrix } {
+  const { labels, centres } = overcluster(points, random, start);
+  const members = groupBy(labels);
+  const pairs = [...members.keys()]
+    .flatMap((a) => [...members.keys()].filter((b) => a < b).map((b) => ({ a, b })))
+    .map((pair) => ({ ...pair, gap: squaredDistance(centres, pair.a, centres, pair.b) }))
+    .sort((one, other) => one.gap - other.gap);
+  const forest = new DisjointSets(centres.rows);
+  for (const { a, b } of pairs) {
+    if (forest.find(a) === forest.find(b)) continue;
+    const axis = rowOf(centres, b).map((value, j) => value - centres.data[a * centres.width + j]);
+    const [from, to] = [a, b].map((subcluster) => project(points, axis, members.get(subcluster)));
+    if (voteOnOneMode(from, to, random)) forest.join(a, b);
+  }
+  return { labels: labels.map((subcluster) => forest.find(subcluster)), centres };
+}
+
+function overcluster(points: Matrix, random: Random, start: Matrix | undefined): Solution {
+  // Among few points the subclusters are fewer and smaller. Under 12 members, the test can find no gap.
+  const least = clamp(Math.floor(points.rows / 20), 12, LEAST_MEMBERS);
+  const count = clamp(Math.floor(points.rows / (2 * least)), 1, SUBCLUSTERS);
+  const all = globalKMeans(points, count, { candidates: 10 }, random, start).at(-1)!;
+  const kept = [...groupBy(all.labels)].filter(([, members]) => members.length >= least);
+  if (kept.length === 0) return all;
+  const centres = selectRows(
+    all.centres,
+    kept.map(([subcluster]) => subcluster),
+  );
+  return converge(points, centres, 0);
+}

@@ -1,0 +1,16 @@
+import { eitherWay, neighbourLists } from '../affinities/of-points.js';
+import { onDraw } from '../clusterers/draw.js';
+import { edd } from '../clusterers/edd.js';
+import { partitioning } from './partitioning.js';
+
+const LINKS = 20;
+
+export const byDensityPeaks = onDraw({ size: () => 1000 }, ({ points }) =>
+  edd(points, eitherWay(neighbourLists(points, LINKS))),
+);
+
+export const eddMethod = partitioning({
+  name: 'edd',
+  summary: 'Finds k: density peaks on the distances along the neighbour graph',
+  clusterer: byDensityPeaks,
+});
