@@ -21,7 +21,7 @@ for (let fraction = 0; fraction < SCALE; fraction++) {
 export class ByteWriter {
   private buffer = Buffer.allocUnsafeSlow(1 << 16);
   private view = new DataView(this.buffer.buffer);
-  private length = 0;
+  length = 0;
 
   /** Returns a copy of what was written, and starts again. */
   take(): Buffer {

@@ -4,7 +4,6 @@ import { stringifyJson } from '#src/pipeline/json.js';
 
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
-const NO_ORIGIN = Buffer.from('{"key":null,"timestamp":null');
 const EMBEDDING = Buffer.from(',"embedding":[');
 const CLUSTER = Buffer.from('],"cluster":');
 const NO_EMBEDDING = Buffer.from(',"embedding":null,"cluster":');
@@ -15,12 +14,18 @@ const NORMAL = Buffer.from(',"anomaly":false,"reasons":[]');
 /** Prints records as JSON.stringify would. Fields that seldom change are printed once and then copied. */
 export class JsonRecordWriter {
   private readonly out = new ByteWriter();
+  private origin: { key: string | null; timestamp: string | null; bytes: Buffer } | undefined;
   private position: { source: string; partition: number; bytes: Buffer } | undefined;
   private ending: { model: number; space: string; warming: boolean; bytes: Buffer } | undefined;
 
-  one(record: DriftRecord): Buffer {
-    this.print(record);
-    return this.out.take();
+  /** Views of one buffer. */
+  each(records: readonly DriftRecord[]): Buffer[] {
+    const ends = records.map((record) => {
+      this.print(record);
+      return this.out.length;
+    });
+    const bytes = this.out.take();
+    return ends.map((end, i) => bytes.subarray(i > 0 ? ends[i - 1] : 0, end));
   }
 
   lines(records: readonly DriftRecord[]): Buffer {
@@ -33,8 +38,7 @@ export class JsonRecordWriter {
 
   private print(record: DriftRecord): void {
     const { out } = this;
-    if (record.key === null && record.timestamp === null) out.bytes(NO_ORIGIN);
-    else out.text(`{"key":${JSON.stringify(record.key)},"timestamp":${JSON.stringify(record.timestamp)}`);
+    out.bytes(this.originOf(record));
     out.bytes(this.positionOf(record));
     out.number(record.offset);
     if (record.embedding === null) {
@@ -53,6 +57,14 @@ export class JsonRecordWriter {
     if (!record.anomaly && record.reasons.length === 0) out.bytes(NORMAL);
     else out.text(`,"anomaly":${record.anomaly},"reasons":${stringifyJson(record.reasons)}`);
     out.bytes(this.endingOf(record));
+  }
+
+  private originOf({ key, timestamp }: DriftRecord): Buffer {
+    if (this.origin?.key !== key || this.origin.timestamp !== timestamp) {
+      const text = `{"key":${JSON.stringify(key)},"timestamp":${JSON.stringify(timestamp)}`;
+      this.origin = { key, timestamp, bytes: Buffer.from(text) };
+    }
+    return this.origin.bytes;
   }
 
   private positionOf({ source, partition }: DriftRecord): Buffer {

@@ -14,13 +14,17 @@ const TOKEN = /("[^"\\]*")\s*:|("(?:[^"\\]|\\.)*"|[-\w.+]+)|[{}[]/g;
  */
 export class JsonTemplate {
   private at = 0;
+  /** Copied for each row: an array that grows, or turns from integers to doubles, is allocated several times. */
+  private readonly blank: Cell[];
 
   private constructor(
     private readonly columns: string[],
     /** The text before, between and after the values, and where each piece of it ends. */
     private readonly literals: Buffer,
     private readonly ends: Int32Array,
-  ) {}
+  ) {
+    this.blank = Array.from(new Float64Array(columns.length).fill(NaN));
+  }
 
   /** From a valid JSON object. Undefined if it has an array, an escape in a key or a key twice. */
   static of(text: string): JsonTemplate | undefined {
@@ -54,7 +58,7 @@ export class JsonTemplate {
 
   read(bytes: Buffer, start: number, end: number): Row | undefined {
     const { columns, literals, ends } = this;
-    const cells: Cell[] = [];
+    const cells = this.blank.slice();
     for (let column = 0, at = start, literal = 0; ; column++) {
       if (at + ends[column] - literal > end) return undefined;
       for (const stop = ends[column]; literal < stop; literal++)
@@ -81,12 +85,12 @@ export class JsonTemplate {
         point !== at - 1 &&
         (bytes[at] | 0x20) !== 0x65;
       if (plain && whole + decimals <= EXACT_DIGITS) {
-        cells.push((negative ? -digits : digits) / POWERS[decimals]);
+        cells[column] = (negative ? -digits : digits) / POWERS[decimals];
         continue;
       }
       const cell = this.readOther(bytes, from, end);
       if (cell === undefined) return undefined;
-      cells.push(cell);
+      cells[column] = cell;
       at = this.at;
     }
   }

@@ -28,8 +28,12 @@ export function decodeMessage(bytes: Uint8Array, format: MessageFormat | 'auto')
   return decodeJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
 }
 
+export function encodeRecords(records: readonly DriftRecord[], format: MessageFormat): Buffer[] {
+  return format === 'json' ? jsonRecords.each(records) : records.map((record) => encodeRecord(record, format));
+}
+
 export function encodeRecord(record: DriftRecord, format: MessageFormat): Buffer {
-  if (format === 'json') return jsonRecords.one(record);
+  if (format === 'json') return jsonRecords.each([record])[0];
   const offset = wideInteger(record.offset);
   return encodeMsgpack(offset === record.offset ? record : { ...record, offset });
 }

@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from 'node:os';
 import { parentPort } from 'node:worker_threads';
 import { DriftmapError, messageOf } from '../errors.js';
 import { packLearner, unpackLearner } from '../state/learner-state.js';
@@ -7,6 +8,16 @@ import type { Answer, Argument, Call, Reply, Request } from './protocol.js';
 
 /** Past this many rounds or this long, a checkpoint is due even if little has changed. */
 const CHECKPOINT_EVERY = { rounds: 16, milliseconds: 60_000 };
+
+/** How far the learner stands back for the scorer where the cores are short. Only on Linux is that set by thread. */
+const NICENESS = 5;
+if (process.platform === 'linux') {
+  try {
+    setPriority(Math.min(19, getPriority() + NICENESS));
+  } catch {
+    // A sandbox may forbid it, which only costs some latency.
+  }
+}
 
 let learner: Learner;
 let saved = { rounds: 0, at: 0, transform: undefined as unknown };

@@ -112,13 +112,16 @@ function rounded(value: number): number {
 }
 
 let lastSecond = { second: NaN, text: '' };
+const lastTime = { time: NaN, text: '' };
 
-/** Events come in bursts within a second, and printing a date is slow. */
+/** Events come in bursts within a second, or a millisecond, and printing a date is slow. */
 function isoTime(time: number): string {
+  if (time === lastTime.time) return lastTime.text;
   const second = Math.floor(time / 1000);
   if (second !== lastSecond.second)
     lastSecond = { second, text: new Date(second * 1000).toISOString().slice(0, -4) };
-  return `${lastSecond.text}${String(Math.floor(time) - second * 1000).padStart(3, '0')}Z`;
+  lastTime.time = time;
+  return (lastTime.text = `${lastSecond.text}${String(Math.floor(time) - second * 1000).padStart(3, '0')}Z`);
 }
 
 /** For a source that keeps no bytes. What JSON cannot hold, such as a cycle, is marked as cut. */

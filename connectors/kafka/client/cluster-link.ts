@@ -1,4 +1,5 @@
-import kafkajs, { type Cluster, type KafkaConfig } from 'kafkajs';
+import type { Cluster, KafkaConfig } from 'kafkajs';
+import { kafkajs } from './kafkajs.js';
 import { Sockets } from './sockets.js';
 
 export const READ_COMMITTED = 1;

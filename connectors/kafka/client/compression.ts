@@ -1,4 +1,4 @@
-import kafkajs from 'kafkajs';
+import { kafkajs } from './kafkajs.js';
 import { DriftmapError, messageOf } from '#src/errors.js';
 import { asBuffer } from '#src/pipeline/decoded.js';
 

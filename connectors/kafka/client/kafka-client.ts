@@ -1,12 +1,14 @@
-import kafkajs, {
-  type Admin,
-  type CompressionTypes,
-  type Consumer,
-  type ConsumerConfig,
-  type KafkaConfig,
-  type logCreator,
-  type Producer,
+import type {
+  Admin,
+  Kafka,
+  CompressionTypes,
+  Consumer,
+  ConsumerConfig,
+  KafkaConfig,
+  logCreator,
+  Producer,
 } from 'kafkajs';
+import { kafkajs } from './kafkajs.js';
 import type { KafkaSettings } from '#src/config/kafka-settings.js';
 import { DriftmapError } from '#src/errors.js';
 import type { Logger } from '#src/telemetry/logger.js';
@@ -147,7 +149,7 @@ export class KafkaClient {
   }
 
   /** One instance shares offsets among its clients, and counts a transaction's as committed before they are. */
-  private kafka(): kafkajs.Kafka {
+  private kafka(): Kafka {
     return new kafkajs.Kafka(this.config);
   }
 }

@@ -1,6 +1,8 @@
 // Mends kafkajs 2.2.4, which has no later release. Tests against a real broker cover each fix.
 import { createRequire } from 'node:module';
 import { type Internals, useFastProduce } from './fast-produce.js';
+// Before any part of the package is loaded here.
+import './kafkajs.js';
 
 interface RequestQueue {
   pending: unknown[];

@@ -1,4 +1,5 @@
-import kafkajs, { type Admin } from 'kafkajs';
+import type { Admin } from 'kafkajs';
+import { kafkajs } from './kafkajs.js';
 import { DriftmapError } from '#src/errors.js';
 import { brokerError, isTransient, rootCause } from './errors.js';
 import { pause } from './retrier.js';

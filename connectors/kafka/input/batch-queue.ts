@@ -1,4 +1,4 @@
-import type { KafkaBatch } from './kafka-batch.js';
+import { BATCH_EVENTS, KafkaBatch } from './kafka-batch.js';
 
 /** Fetching stops at either limit. One more fetch may be held besides. */
 const FULL_AT_EVENTS = 8192;
@@ -18,10 +18,15 @@ export class BatchQueue {
     return this.events >= FULL_AT_EVENTS || this.bytes >= FULL_AT_BYTES;
   }
 
+  /** A small batch joins the one before it in its partition: each costs a round trip to the broker. */
   push(batch: KafkaBatch): void {
     let bytes = BATCH_OVERHEAD_BYTES;
     for (const { value } of batch.messages) bytes += value?.length ?? 0;
-    this.entries.push({ batch, bytes });
+    const last = this.entries.findLast((entry) => entry.batch.lease === batch.lease);
+    if (last && last.batch.messages.length + batch.messages.length <= BATCH_EVENTS) {
+      last.batch = new KafkaBatch(batch.lease, last.batch.messages.concat(batch.messages), batch.end);
+      last.bytes += bytes;
+    } else this.entries.push({ batch, bytes });
     this.events += batch.messages.length;
     this.bytes += bytes;
     this.wake();

@@ -1,4 +1,5 @@
-import kafkajs, { type Cluster, type Consumer, type EachBatchHandler } from 'kafkajs';
+import type { Cluster, Consumer, EachBatchHandler } from 'kafkajs';
+import { kafkajs } from '../client/kafkajs.js';
 import { disconnect, type KafkaClient } from '../client/kafka-client.js';
 import { Assignment } from './assignment.js';
 

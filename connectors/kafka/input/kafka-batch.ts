@@ -3,7 +3,7 @@ import { LIMITS } from '#src/limits.js';
 import type { Batch, InputEvent } from '#src/pipeline/ports.js';
 import { lagAt, type Lease } from './assignment.js';
 
-const BATCH_EVENTS = 1024;
+export const BATCH_EVENTS = 1024;
 
 export class KafkaBatch implements Batch {
   readonly source: string;

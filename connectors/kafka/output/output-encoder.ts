@@ -1,6 +1,6 @@
 import type { ClusterEvent, DeadLetter, DriftRecord } from '#src/pipeline/records.js';
 import type { Logger } from '#src/telemetry/logger.js';
-import { encodeDeadLetter, encodeRecord, type MessageFormat } from '../../codecs/messages.js';
+import { encodeDeadLetter, encodeRecord, encodeRecords, type MessageFormat } from '../../codecs/messages.js';
 import type { Request } from '../delivery/delivery.js';
 import type { KafkaBatch } from '../input/kafka-batch.js';
 import { clusterEventRequests } from './cluster-events.js';
@@ -49,9 +49,10 @@ export class OutputEncoder {
     const partition = batch.partition % embeddings.partitions;
     const budget = budgetOf(embeddings);
     const recordEnvelope = envelopes(batch);
+    const values = encodeRecords(records, this.format);
     for (const record of records) {
       const { key, headers } = recordEnvelope(record);
-      const message = { partition, key, headers, value: encodeRecord(record, this.format) };
+      const message = { partition, key, headers, value: values[all.length] };
       all.push(this.fitRecord(record, message, budget));
       if (!record.anomaly) continue;
       const copy = { ...message, partition: batch.partition % anomalies.partitions };

@@ -1,6 +1,7 @@
 // The requests of Kafka's consumer group protocol, for a group that shares out one partition. kafkajs's
 // consumer will not do: it heartbeats only between fetches, and cannot be stopped while it joins.
-import kafkajs, { type Cluster } from 'kafkajs';
+import type { Cluster } from 'kafkajs';
+import { kafkajs } from '../client/kafkajs.js';
 
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol;
 

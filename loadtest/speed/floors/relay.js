@@ -2,9 +2,9 @@
 // it waits for all in-sync replicas, and commits only what it has written.
 import { connect } from '../kafka/client.js';
 
-const [broker, topic, name, recordBytes] = process.argv.slice(2);
+const [broker, topic, name, recordBytes, client] = process.argv.slice(2);
 const value = Buffer.alloc(Number(recordBytes), 'x');
-const kafka = connect(broker);
+const kafka = await connect(broker, { tuned: client === 'tuned' });
 const producer = kafka.producer();
 const consumer = kafka.consumer({ groupId: name, maxWaitTimeInMs: 500 });
 await Promise.all([producer.connect(), consumer.connect()]);

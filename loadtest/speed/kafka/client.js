@@ -1,8 +1,6 @@
-import kafkajs from 'kafkajs';
-import { fixKafkajs } from '#connectors/kafka/client/kafkajs-fixes.js';
-
-/** With driftmap's mends to kafkajs, so that the floor does not pay for a timer that driftmap is spared. */
-export function connect(broker) {
-  fixKafkajs();
-  return new kafkajs.Kafka({ brokers: [broker], logLevel: kafkajs.logLevel.NOTHING });
+/** kafkajs as it ships, or with the mends and the faster codecs that driftmap gives it. */
+export async function connect(broker, { tuned }) {
+  if (tuned) (await import('#connectors/kafka/client/kafkajs-fixes.js')).fixKafkajs();
+  const { Kafka, logLevel } = (await import('kafkajs')).default;
+  return new Kafka({ brokers: [broker], logLevel: logLevel.NOTHING });
 }

@@ -21,7 +21,7 @@ export async function openCluster(dataFolder) {
       'log.retention.check.interval.ms': 3_600_000,
     },
   });
-  const cluster = new Cluster(broker, dataFolder);
+  const cluster = new Cluster(broker, dataFolder, await connect(broker.address, { tuned: true }));
   try {
     await Promise.all([cluster.admin.connect(), cluster.producer.connect()]);
   } catch (error) {
@@ -32,10 +32,10 @@ export async function openCluster(dataFolder) {
 }
 
 class Cluster {
-  constructor(broker, dataFolder) {
+  constructor(broker, dataFolder, kafka) {
     this.broker = broker;
     this.dataFolder = dataFolder;
-    this.kafka = connect(broker.address);
+    this.kafka = kafka;
     this.admin = this.kafka.admin();
     this.producer = this.kafka.producer();
   }
@@ -44,8 +44,9 @@ class Cluster {
     return startDriftmap('--brokers', this.broker.address, '--topic', topic, '--name', name);
   }
 
-  startRelay(topic, name, recordBytes) {
-    return startFloor('relay', this.broker.address, topic, name, recordBytes);
+  /** `client` is `stock` or `tuned`. */
+  startRelay(topic, name, recordBytes, client) {
+    return startFloor('relay', this.broker.address, topic, name, recordBytes, client);
   }
 
   async createTopic(topic, numPartitions = 1, configEntries = []) {

@@ -9,6 +9,7 @@ import { atMost, count, megabytes, perSecond, seconds } from '../table.js';
 
 const EVENTS = 1_000_000;
 const VECTORS = 50_000;
+const TURNS = 3;
 
 async function timeOnFile(run, input, events, start) {
   // Read once beforehand, so that each side finds the file in the page cache.
@@ -30,15 +31,24 @@ function timeFloor(run, floor, { input, events }) {
 
 const describe = (side) => `${seconds(side.seconds)}, ${perSecond(side.rate)}`;
 
-/** driftmap's whole process on the generated file. */
-export async function fileRun(run) {
+/** Both sides' whole processes on the generated file. They take turns, and each side's fastest run counts. */
+async function fileRuns(run) {
   const events = run.scaled(EVENTS, 2000);
-  return timeDriftmap(run, await eventsFile(events), events);
+  const input = await eventsFile(events);
+  const [ours, floor] = [[], []];
+  for (let turn = 0; turn < TURNS; turn++) {
+    ours.push(await timeDriftmap(run, input, events));
+    floor.push(await timeFloor(run, 'json-lines', { input, events }));
+  }
+  return [ours, floor].map((runs) => runs.sort((a, b) => a.seconds - b.seconds)[0]);
+}
+
+export async function fileRun(run) {
+  return (await run.once(fileRuns))[0];
 }
 
 export async function* file(run) {
-  const ours = await run.once(fileRun);
-  const floor = await timeFloor(run, 'json-lines', ours);
+  const [ours, floor] = await run.once(fileRuns);
   yield {
     measure: `File to file, ${count(ours.events)} events of ${FIELDS} fields: time of the whole process`,
     ours: describe(ours),

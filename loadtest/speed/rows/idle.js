@@ -13,7 +13,7 @@ export async function* idle(run) {
   await cluster.createTopic('quiet');
   await cluster.fill('quiet', jsonMessages(EVENTS), EVENTS);
   const outputs = [await cluster.createOutput('idle'), await cluster.createOutput('relay-idle')];
-  const programs = [cluster.startReplica('quiet', 'idle'), cluster.startRelay('quiet', 'relay-idle', 400)];
+  const programs = [cluster.startReplica('quiet', 'idle'), cluster.startRelay('quiet', 'relay-idle', 400, 'tuned')];
   try {
     for (const output of outputs) await cluster.reached(output, EVENTS, programs);
     await sleep(SETTLING_MS);
@@ -27,7 +27,7 @@ export async function* idle(run) {
     yield {
       measure: `CPU on an idle topic, over ${milliseconds / 1000} s`,
       ours: `${ours.toFixed(1)}% of a core`,
-      theirs: `bare kafkajs relay: ${relay.toFixed(1)}%`,
+      theirs: `the relay on driftmap's tuned kafkajs: ${relay.toFixed(1)}%`,
       target: `under ${TARGET_PERCENT}%`,
       met: ours < TARGET_PERCENT,
     };

@@ -2,7 +2,7 @@
 import { jsonMessages } from '../generator.js';
 import { atLeast, count, perSecond } from '../table.js';
 
-const EVENTS = 500_000;
+const EVENTS = 1_000_000;
 const INPUT = 'backlog';
 /** The last records give the size of the relay's messages. */
 const SIZE_SAMPLE = 1000;
@@ -30,7 +30,7 @@ export async function backlogRun(run) {
   await cluster.createTopic(INPUT);
   await cluster.fill(INPUT, jsonMessages(events), events);
   // The broker's own code is compiled as it runs, and the first side must not pay for that.
-  await drain(cluster, 'warm-up', events >> 1, (name) => cluster.startRelay(INPUT, name, 400));
+  await drain(cluster, 'warm-up', events >> 1, (name) => cluster.startRelay(INPUT, name, 400, 'tuned'));
   const ours = await drain(cluster, 'rate', events, (name) => cluster.startReplica(INPUT, name));
   let bytes = 0;
   await cluster.read(ours.output, events - SIZE_SAMPLE, events, ({ value }) => (bytes += value.length));
@@ -43,11 +43,18 @@ export async function* kafka(run) {
   const cluster = await run.cluster();
   const ours = await run.once(backlogRun);
   const { events, recordBytes } = ours;
-  const relay = await drain(cluster, 'relay', events, (name) => cluster.startRelay(INPUT, name, recordBytes));
+  const relayOn = (client) => drain(cluster, client, events, (name) => cluster.startRelay(INPUT, name, recordBytes, client));
+  const [stock, tuned] = [await relayOn('stock'), await relayOn('tuned')];
   yield {
     measure: `Kafka to Kafka, learning on, ${count(events)} events in one partition: rate from first to last record`,
     ours: describe(ours),
-    theirs: `bare kafkajs relay, ${recordBytes} bytes out: ${describe(relay)}`,
-    ...atLeast(ours.rate / relay.rate, 0.6),
+    theirs: `bare kafkajs relay, ${recordBytes} bytes out: ${describe(stock)}`,
+    ...atLeast(ours.rate / stock.rate, 0.6),
+  };
+  yield {
+    measure: 'The same, against a faster floor',
+    ours: describe(ours),
+    theirs: `the relay on driftmap's tuned kafkajs: ${describe(tuned)}`,
+    ratio: ours.rate / tuned.rate,
   };
 }

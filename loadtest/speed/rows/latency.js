@@ -7,6 +7,8 @@ import { backlogRun } from './kafka.js';
 
 /** A model holds events back while it trains, up to the end of the round that passes its 10,000th. */
 const YOUNG_EVENTS = 12_500;
+/** By then the learner's rounds are seconds apart, and no longer back to back. */
+const STEADY_EVENTS = 300_000;
 const TICK_MS = 5;
 const SETTLING_TICKS = 400;
 const TIMED_TICKS = 2000;
@@ -29,17 +31,17 @@ async function produceSteadily(cluster, topic, values, burst) {
   return start;
 }
 
-async function measure(cluster, name, { burst, settling, timed }, startProgram) {
+async function measure(cluster, name, { before, burst, settling, timed }, startProgram) {
   const input = `${name}-input`;
   await cluster.createTopic(input);
   const output = await cluster.createOutput(name);
-  const events = YOUNG_EVENTS + burst * (settling + timed);
+  const events = before + burst * (settling + timed);
   const values = jsonMessages(events);
   const program = startProgram(input, name);
   let start;
   try {
-    await cluster.fill(input, values, YOUNG_EVENTS);
-    await cluster.reached(output, YOUNG_EVENTS, [program]);
+    await cluster.fill(input, values, before);
+    await cluster.reached(output, before, [program]);
     start = await produceSteadily(cluster, input, [...values], burst);
     await cluster.reached(output, events, [program]);
   } finally {
@@ -49,7 +51,7 @@ async function measure(cluster, name, { burst, settling, timed }, startProgram) 
   if ((await cluster.countOf(output)) !== events) throw new Error(`${output} holds repeats`);
   const delays = [];
   await cluster.read(output, events - burst * timed, events, ({ timestamp }, offset) => {
-    delays.push(Number(timestamp) - start - TICK_MS * Math.floor((offset - YOUNG_EVENTS) / burst));
+    delays.push(Number(timestamp) - start - TICK_MS * Math.floor((offset - before) / burst));
   });
   delays.sort((a, b) => a - b);
   return { median: delays[delays.length >> 1], p99: delays[Math.floor(0.99 * delays.length)] };
@@ -65,15 +67,16 @@ export async function* latency(run) {
     settling: run.scaled(SETTLING_TICKS, 100),
     timed: run.scaled(TIMED_TICKS, 200),
   };
-  const ours = await measure(cluster, 'latency', load, (topic, name) => cluster.startReplica(topic, name));
-  const relay = await measure(cluster, 'relay-latency', load, (topic, name) =>
-    cluster.startRelay(topic, name, recordBytes),
-  );
   const pace = `${perSecond((1000 * load.burst) / TICK_MS)} for ${(load.timed * TICK_MS) / 1000} s`;
-  yield {
-    measure: `p99 latency from produce to stored output, at half driftmap's top rate: ${pace}`,
-    ours: describe(ours),
-    theirs: `bare kafkajs relay: ${describe(relay)}`,
-    ...atMost(ours.p99 / relay.p99, 3),
-  };
+  for (const before of new Set([YOUNG_EVENTS, run.scaled(STEADY_EVENTS, YOUNG_EVENTS)])) {
+    const timeOf = (name, start) => measure(cluster, `${name}-${before}`, { ...load, before }, start);
+    const ours = await timeOf('latency', (topic, name) => cluster.startReplica(topic, name));
+    const relay = await timeOf('relay', (topic, name) => cluster.startRelay(topic, name, recordBytes, 'stock'));
+    yield {
+      measure: `p99 latency from produce to stored output, at half driftmap's top rate: ${pace}, after ${count(before)} events`,
+      ours: describe(ours),
+      theirs: `bare kafkajs relay: ${describe(relay)}`,
+      ...atMost(ours.p99 / relay.p99, 3),
+    };
+  }
 }

@@ -10,7 +10,8 @@ const PARTITIONS = 6;
 const MOST_REPLICAS = 3;
 /** The sample has thinned to its steady share by then. */
 const WARM_UP = 200_000;
-const WINDOW = 200_000;
+/** Longer than a round of each replica, so that every window holds some learning. */
+const WINDOW = 420_000;
 /** A learner that has used no CPU and written nothing for this long has finished its rounds. */
 const SETTLING_MS = 1000;
 const TOPICS = ['samples', 'model', 'checkpoints'];
