@@ -112,3 +112,19 @@ export function project(matrix: Matrix, axis: ArrayLike<number>, rows?: ArrayLik
   }
   return positions;
 }
+
+/** From one row to another. */
+export function lineBetween(matrix: Matrix, from: number, to: number): Float32Array {
+  return rowOf(matrix, to).map((value, j) => value - matrix.data[from * matrix.width + j]);
+}
+
+/** A copy with each row scaled to sum to 1; a row of zeros becomes even. */
+export function rowShares(matrix: Matrix): Matrix {
+  const shares = zeros(matrix.rows, matrix.width);
+  for (let i = 0; i < matrix.rows; i++) {
+    const row = rowOf(matrix, i);
+    const total = row.reduce((a, b) => a + b, 0);
+    rowOf(shares, i).set(row.map((value) => (total > 0 ? value / total : 1 / matrix.width)));
+  }
+  return shares;
+}

@@ -2,6 +2,8 @@ import type { Affinity, Graph } from './affinities/affinity.js';
 import type { Clusterer } from './clusterers/clusterer.js';
 import type { Fence } from './clusterers/fence.js';
 import type { Subspace } from './clusterers/nr-k-means.js';
+import type { GuideTask, Voter } from './guides/guide.js';
+import type { Joint, JointState } from './joint/joint.js';
 import type { Layout } from './layouts/layout.js';
 import type { Matrix } from './matrix.js';
 import type { TrainingState } from './network/backend.js';
@@ -32,6 +34,7 @@ export interface Memo {
   subspaces?: Subspace[];
   /** Goes into the snapshot. */
   fence?: Fence;
+  joint?: JointState;
 }
 
 /** A stretch of training, for which a method gives its loss. */
@@ -80,10 +83,15 @@ export type Method = {
   unitLength?: boolean;
   /** Its loss is in TensorFlow.js operations, so it trains on every back end and not on the native kernels alone. */
   portable?: boolean;
+  /** It has a joint loss to differentiate, though its encoder trains on edges. */
+  differentiates?: boolean;
+  /** Learns to label events from the tagged ones. */
+  guide?(task: GuideTask): Voter;
   /** For a stream of edges with no features. Returns the loss, if it has one. */
   placeNodes?(task: NodeTask): number;
 } & (
   | { objective(stage: Stage): Objective | GradientObjective }
+  | { joint: Joint }
   | {
       layout(options: MethodOptions): Layout;
       /** The most dimensions that it fills, where that is more than a map's 2 or 3. */

@@ -10,13 +10,13 @@ const FORMULA = /^(?![+-]\d+(?:\.\d+)?$)(?:\s*[=+\-@]|[\t\r])/;
 export class CsvRecordWriter {
   private readonly out = new ByteWriter();
 
-  constructor(private readonly dimensions: number) {}
+  constructor(private readonly dimensions: number, private readonly labelled = false) {}
 
   header(): Buffer {
     const embedding = Array.from({ length: this.dimensions }, (_, index) => `embedding_${index}`);
     const before = 'key,timestamp,source,partition,offset';
     const after = 'cluster,confidence,anomaly_score,anomaly,reasons,model,space,warming';
-    return Buffer.from(`${before},${embedding.join(',')},${after}\n`);
+    return Buffer.from(`${before},${embedding.join(',')},${after}${this.labelled ? ',label,label_confidence' : ''}\n`);
   }
 
   lines(records: readonly DriftRecord[]): Buffer {
@@ -27,10 +27,11 @@ export class CsvRecordWriter {
       if (embedding === null) out.text(','.repeat(dimensions - 1));
       else if (embedding.length === dimensions) out.numbers(embedding, COMMA);
       else throw new RangeError(`an embedding has ${embedding.length} numbers, not ${dimensions}`);
+      const label = this.labelled ? `,${cell(record.label ?? null)},${record.label_confidence ?? ''}` : '';
       out.text(
         `,${record.cluster},${record.confidence},${record.anomaly_score ?? ''},${record.anomaly},` +
           `${reasons.length > 0 ? cell(stringifyJson(reasons)) : ''},` +
-          `${record.model},${cell(record.space)},${record.warming}\n`,
+          `${record.model},${cell(record.space)},${record.warming}${label}\n`,
       );
     }
     return out.take();

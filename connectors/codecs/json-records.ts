@@ -3,6 +3,7 @@ import { ByteWriter } from './byte-writer.js';
 import { stringifyJson } from '#src/pipeline/json.js';
 
 const COMMA = 0x2c;
+const CLOSE = 0x7d;
 const NEWLINE = 0x0a;
 const EMBEDDING = Buffer.from(',"embedding":[');
 const CLUSTER = Buffer.from('],"cluster":');
@@ -57,6 +58,8 @@ export class JsonRecordWriter {
     if (!record.anomaly && record.reasons.length === 0) out.bytes(NORMAL);
     else out.text(`,"anomaly":${record.anomaly},"reasons":${stringifyJson(record.reasons)}`);
     out.bytes(this.endingOf(record));
+    if (record.label !== undefined) out.text(`,"label":${JSON.stringify(record.label)},"label_confidence":${record.label_confidence}`);
+    out.byte(CLOSE);
   }
 
   private originOf({ key, timestamp }: DriftRecord): Buffer {
@@ -77,7 +80,7 @@ export class JsonRecordWriter {
 
   private endingOf({ model, space, warming }: DriftRecord): Buffer {
     if (this.ending?.model !== model || this.ending.space !== space || this.ending.warming !== warming) {
-      const text = `,"model":${model},"space":${JSON.stringify(space)},"warming":${warming}}`;
+      const text = `,"model":${model},"space":${JSON.stringify(space)},"warming":${warming}`;
       this.ending = { model, space, warming, bytes: Buffer.from(text) };
     }
     return this.ending.bytes;

@@ -18,6 +18,8 @@ export interface FileSinkOptions {
   format?: FileFormat;
   /** Length of an embedding, which fixes the CSV columns. */
   dimensions: number;
+  /** The records have a label, which adds two CSV columns. */
+  labelled?: boolean;
   deadLetter?: string;
   clusterEvents?: string;
   /** The path being read, which no output may overwrite. */
@@ -44,7 +46,7 @@ export async function openFileSink(options: FileSinkOptions, logger: Logger): Pr
   const output = files[0];
   const letters = options.deadLetter === undefined ? undefined : files[1];
   const changes = options.clusterEvents === undefined ? undefined : files.at(-1);
-  const writer = recordWriter(options.format ?? formatOfPath(options.output) ?? 'jsonl', options.dimensions);
+  const writer = recordWriter(options.format ?? formatOfPath(options.output) ?? 'jsonl', options);
 
   const close = async (): Promise<void> => void (await Promise.all(files.map((file) => file.close())));
   try {
@@ -68,9 +70,9 @@ export async function openFileSink(options: FileSinkOptions, logger: Logger): Pr
   };
 }
 
-function recordWriter(format: FileFormat, dimensions: number): RecordWriter {
+function recordWriter(format: FileFormat, { dimensions, labelled }: FileSinkOptions): RecordWriter {
   if (format === 'jsonl') return new JsonRecordWriter();
-  if (format === 'csv') return new CsvRecordWriter(dimensions);
+  if (format === 'csv') return new CsvRecordWriter(dimensions, labelled);
   return { lines: (records) => Buffer.concat(records.map((record) => encodeRecord(record, 'msgpack'))) };
 }
 

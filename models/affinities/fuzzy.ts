@@ -19,6 +19,11 @@ export function fuzzyUnion(there: number, back: number): number {
 
 /** UMAP's fuzzy graph. Repeats are counted as in the binary one. */
 export function fuzzyAffinity(lists: NeighbourLists): Graph {
+  const { directed, loops } = fuzzyParts(lists);
+  return symmetrise(lists, directed, loops, fuzzyUnion);
+}
+
+export function fuzzyParts(lists: NeighbourLists): ReturnType<typeof binaryParts> {
   const { k, indices, distances } = lists;
   const { directed, loops } = binaryParts(lists);
   for (let start = 0; start < indices.length; start += k) {
@@ -28,5 +33,5 @@ export function fuzzyAffinity(lists: NeighbourLists): Graph {
       (share, i) => (directed[start + i] *= share),
     );
   }
-  return symmetrise(lists, directed, loops, fuzzyUnion);
+  return { directed, loops };
 }

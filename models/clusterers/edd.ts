@@ -4,6 +4,8 @@ import { type Matrix, rowOf, squaredDistances } from '../matrix.js';
 import { calinskiHarabasz } from '../metrics/partition-quality.js';
 import { median, sum } from '../statistics.js';
 
+/** Each point is linked to this many neighbours. */
+export const LINKS = 20;
 const MAX_K = 48;
 /** The cutoffs that are tried, as factors on the median link's effective distance. */
 const CUTOFFS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];

@@ -1,6 +1,6 @@
 // UniForCE, from Vardakas's thesis "Clustering Methods based on Deep Learning and Unimodality Testing".
 import { DisjointSets } from '../disjoint-sets.js';
-import { type Matrix, project, rowOf, selectRows, squaredDistance } from '../matrix.js';
+import { lineBetween, type Matrix, project, selectRows, squaredDistance } from '../matrix.js';
 import type { Random } from '../random.js';
 import { clamp, groupBy } from '../statistics.js';
 import { dip, dipPValue } from './dip.js';
@@ -36,7 +36,7 @@ export function uniforce(points: Matrix, random: Random, start?: Matrix): { labe
   const forest = new DisjointSets(centres.rows);
   for (const { a, b } of pairs) {
     if (forest.find(a) === forest.find(b)) continue;
-    const axis = rowOf(centres, b).map((value, j) => value - centres.data[a * centres.width + j]);
+    const axis = lineBetween(centres, a, b);
     const [from, to] = [a, b].map((subcluster) => project(points, axis, members.get(subcluster)));
     if (voteOnOneMode(from, to, random)) forest.join(a, b);
   }

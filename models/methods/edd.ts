@@ -1,9 +1,7 @@
 import { eitherWay, neighbourLists } from '../affinities/of-points.js';
 import { onDraw } from '../clusterers/draw.js';
-import { edd } from '../clusterers/edd.js';
+import { edd, LINKS } from '../clusterers/edd.js';
 import { partitioning } from './partitioning.js';
-
-const LINKS = 20;
 
 export const byDensityPeaks = onDraw({ size: () => 1000 }, ({ points }) =>
   edd(points, eitherWay(neighbourLists(points, LINKS))),

@@ -1,5 +1,5 @@
 import type { Matrix } from '../matrix.js';
-import type { EdgeBatch, Objective } from '../objectives/objective.js';
+import type { EdgeBatch, Objective, TensorFlow } from '../objectives/objective.js';
 
 /** A multilayer perceptron: ReLU between layers, a linear output. */
 export interface Network {
@@ -30,11 +30,15 @@ export interface TrainingRun {
   averaging: number;
 }
 
+export type Pace = Pick<TrainingRun, 'learningRate' | 'averaging'>;
+
 export interface Backend {
   /** What really does the work, for the start-up log. It begins with `CPU` or `GPU`. */
   readonly device: string;
   /** The edges in a batch that keeps the device busy, where the usual batch would not. */
   readonly preferredEdges?: number;
+  /** What differentiates a joint loss. With `nativePasses`, the networks stay on the native kernels. */
+  readonly tensors?: { tf: TensorFlow; nativePasses?: boolean };
   /** A row's result has the same bits whatever else is in the batch. */
   forward(network: Network, inputs: Matrix): Matrix;
   /** Updates `state` in place, and returns the mean loss of the steps. */

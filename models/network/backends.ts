@@ -9,6 +9,13 @@ export function isBuiltIn(name: BackendName): boolean {
   return BUILT_IN_BACKENDS.some((builtIn) => builtIn === name);
 }
 
+/** One that can also differentiate a joint loss. The native one does that on WASM. */
+export async function loadJointBackend(name: BackendName): Promise<Backend> {
+  const backend = await loadBackend(name);
+  if (backend.tensors) return backend;
+  return { ...backend, tensors: { tf: (await loadBackend('wasm')).tensors!.tf, nativePasses: true } };
+}
+
 /** Imports only the back end asked for, so the native path never pays for TensorFlow.js. */
 export async function loadBackend(name: BackendName): Promise<Backend> {
   switch (name) {

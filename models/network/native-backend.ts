@@ -1,6 +1,6 @@
 import { type Matrix, zeros } from '../matrix.js';
 import { addon, type StepArguments, toInt32Array } from './addon.js';
-import type { Backend, Network, TrainingRun, TrainingState } from './backend.js';
+import type { Backend, Network, Pace, TrainingRun, TrainingState } from './backend.js';
 
 /** The tuned CPU path. Throws if the addon is not built. */
 export function nativeBackend(): Backend {
@@ -47,8 +47,6 @@ function train(state: TrainingState, run: TrainingRun): number {
   }
   return totalLoss / Math.max(run.steps, 1);
 }
-
-export type Pace = Pick<TrainingRun, 'learningRate' | 'averaging'>;
 
 function stepArguments(
   state: TrainingState,

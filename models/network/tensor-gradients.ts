@@ -61,6 +61,7 @@ function elementwise(tf: TensorFlow): GradConfig[] {
     unary(tf.Neg, negated),
     // Not tf.step: on the TensorFlow binding it fills an array of ones on the host, and uploads it.
     unary(tf.Relu, (upstream, x) => tf.mul(upstream, tf.cast(tf.greater(x, 0), 'float32'))),
+    unary(tf.Abs, (upstream, x) => tf.mul(upstream, tf.sub(tf.cast(tf.greater(x, 0), 'float32'), tf.cast(tf.less(x, 0), 'float32')))),
     unary(tf.Square, (upstream, x) => tf.mul(upstream, tf.mul(x, 2))),
     unary(tf.Sqrt, (upstream, _, y) => tf.div(upstream, tf.mul(y, 2))),
     unary(tf.Reciprocal, (upstream, _, y) => tf.neg(tf.mul(upstream, tf.square(y)))),
@@ -78,6 +79,13 @@ function reductions(tf: TensorFlow): GradConfig[] {
     return tf.mul(tf.reshape(upstream, kept), tf.onesLike(x));
   };
   return [
+    {
+      kernelName: tf.Softmax,
+      outputsToSave: [true],
+      gradFunc: (upstream, [y]) => ({
+        logits: () => tf.mul(y, tf.sub(upstream as Tensor, tf.sum(tf.mul(upstream as Tensor, y), -1, true))),
+      }),
+    },
     unary(tf.Sum, (upstream, x, _, reduction: Reduction) => spread(upstream, x, reduction)),
     unary(tf.Mean, (upstream, x, y, reduction: Reduction) =>
       spread(tf.mul(upstream, y.size / x.size), x, reduction),
@@ -88,6 +96,17 @@ function reductions(tf: TensorFlow): GradConfig[] {
 function rearrangements(tf: TensorFlow): GradConfig[] {
   return [
     unary(tf.Reshape, (upstream, x) => tf.reshape(upstream, x.shape)),
+    unary(tf.Transpose, (upstream, _, __, { perm }: { perm: number[] }) =>
+      tf.transpose(upstream, perm.map((___, axis) => perm.indexOf(axis))),
+    ),
+    {
+      kernelName: tf.Concat,
+      saveAllInputs: true,
+      gradFunc(upstream, parts, { axis }) {
+        const sizes = parts.map(({ shape }) => shape.at(axis as number)!);
+        return Object.fromEntries(tf.split(upstream as Tensor, sizes, axis as number).map((part, i) => [i, () => part]));
+      },
+    },
     {
       kernelName: tf.ExpandDims,
       inputsToSave: ['input'],

@@ -1,5 +1,6 @@
+import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
 import { squaredDistance, zeros } from '../matrix.js';
-import type { GradientObjective } from './objective.js';
+import type { EdgeBatch, GradientObjective, TensorFlow } from './objective.js';
 
 /**
  * One edge's loss from squared distances: `squares[0]` to its tail, the rest to its negatives.
@@ -36,4 +37,13 @@ export function pairwise(cost: EdgeCost): GradientObjective {
       return { loss: total / edges, gradient };
     },
   };
+}
+
+/** In TensorFlow.js operations: each head's squared distance to its tail, and to each of its negatives. */
+export function edgeSquares(tf: TensorFlow, embeddings: Tensor2D, batch: EdgeBatch): [near: Tensor, far: Tensor] {
+  const [points, width] = embeddings.shape;
+  const [heads, tails] = tf.split(embeddings, 2);
+  const negatives = tf.gather(embeddings, tf.tensor1d(batch.negatives, 'int32'));
+  const gaps = tf.sub(tf.reshape(negatives, [points / 2, -1, width]), tf.expandDims(heads, 1));
+  return [tf.sum(tf.square(tf.sub(heads, tails)), -1), tf.sum(tf.square(gaps), -1)];
 }

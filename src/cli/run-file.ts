@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { openFileSink } from '../../connectors/file/file-sink.js';
 import { openFileSource } from '../../connectors/file/file-source.js';
+import { isGuided } from '../../models/registry.js';
 import { DriftmapError } from '../errors.js';
 import { drive } from '../pipeline/drive.js';
 import type { ModelFeed } from '../pipeline/feed.js';
@@ -35,7 +36,7 @@ export async function runFile(context: Context, input: string, services: Service
   try {
     const source = settings.resume ? resumed(whole, input, feed, [output, deadLetter, clusterEvents]) : whole;
     const outputs = { output, format: file.outputFormat, deadLetter, clusterEvents, input, dimensions };
-    ports = { source, sink: await openFileSink(outputs, logger) };
+    ports = { source, sink: await openFileSink({ ...outputs, labelled: isGuided(settings.method) }, logger) };
   } catch (error) {
     await feed.close();
     throw error;

@@ -15,7 +15,7 @@ const OPTIONS = {
 const NEEDS = {
   '--clusters': { setting: 'clusters', hint: 'K, the count of clusters' },
   '--group': { setting: 'group', hint: 'FIELD, whose values it keeps evenly mixed' },
-  '--label': { setting: 'label', hint: 'FIELD, which holds the tags' },
+  '--label': { setting: 'label', hint: 'FIELD, which holds the tags, or --port to take them over HTTP' },
 } as const;
 
 /**
@@ -24,7 +24,7 @@ const NEEDS = {
  */
 export function checkMethod<S extends EngineSettings>(settings: S, logger: Logger): S {
   const { name, needs, takes = [], variants = [], portable } = methodNamed(settings.method);
-  const missing = needs.filter((flag) => settings[NEEDS[flag].setting] === undefined);
+  const missing = needs.filter((flag) => settings[NEEDS[flag].setting] === undefined && !(flag === '--label' && settings.port !== undefined));
   if (missing.length > 0) {
     const flags = missing.map((flag) => `${flag} ${NEEDS[flag].hint}`);
     throw new DriftmapError('config', `the method ${name} needs ${flags.join(', and ')}`);

@@ -23,7 +23,7 @@ export const modelSettings = z.strictObject({
   key: fieldName.optional().describe("the field that names the entity; the message's key if unset"),
   time: fieldName.optional().describe("the field that holds event time; the message's timestamp if unset"),
   dateOrder: z.enum(['dmy', 'mdy']).optional().describe('how to read a date such as 01/02/2024'),
-  label: fieldName.optional().describe('the field that holds labels; it is never a feature'),
+  label: fieldName.optional().describe('the field that holds labels, or the tags for a guided method; it is never a feature'),
   group: fieldName.optional().describe('the field whose values the method fair keeps evenly mixed; it is never a feature'),
   roles: z
     .record(z.string(), z.enum(ROLES))

@@ -83,6 +83,11 @@ export function toInputs({ scaling, projection }: Transform, table: Table): Matr
   return applyAffine(projection, toScaled(scaling, table));
 }
 
+/** The scaled fields, which the projection turns into inputs. */
+export function toFeatures({ scaling }: Transform, table: Table): Matrix {
+  return toScaled(scaling, table);
+}
+
 /** A profile is compared by the square roots of its shares (the Hellinger distance). */
 function toScaled(scaling: MapScaling, table: Table): Matrix {
   const scaled = scale(scaling, table);

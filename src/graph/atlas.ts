@@ -2,6 +2,7 @@ import type { NeighbourLists } from '../../models/affinities/affinity.js';
 import { type Matrix, zeros } from '../../models/matrix.js';
 import { fingerprintOf } from '../features/fingerprint.js';
 import { hashText } from '../features/hashing.js';
+import type { Observation } from '../features/observation.js';
 import { toInputs, toTable, type Transform } from '../features/transform.js';
 import type { Moment, Span } from '../learner/sample.js';
 import { Memory, type Point } from './memory.js';
@@ -83,7 +84,7 @@ export class Atlas {
   }
 }
 
-export function inputsOf(transform: Transform, points: Point[]): Matrix {
+export function inputsOf(transform: Transform, points: Observation[]): Matrix {
   const inputs = zeros(points.length, transform.projection.linear.width);
   for (let start = 0; start < points.length; start += CHUNK) {
     const table = toTable(transform, points.slice(start, start + CHUNK));

@@ -1,7 +1,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import type { Method } from '../../models/method.js';
 import type { Backend } from '../../models/network/backend.js';
-import { type BackendName, isBuiltIn, loadBackend } from '../../models/network/backends.js';
+import { type BackendName, isBuiltIn, loadBackend, loadJointBackend } from '../../models/network/backends.js';
 import type { ProbeReply } from '../../models/network/device-probe.js';
 import { DriftmapError, messageOf } from '../errors.js';
 import type { Logger } from '../telemetry/logger.js';
@@ -9,9 +10,9 @@ import type { Logger } from '../telemetry/logger.js';
 const PROBE = new URL('../../models/network/device-probe.js', import.meta.url);
 
 /** For the learner's thread, the only one that may load TensorFlow's binding. */
-export async function openBackend(name: BackendName): Promise<Backend> {
+export async function openBackend(name: BackendName, method?: Method): Promise<Backend> {
   try {
-    return await loadBackend(name);
+    return await (method && ('joint' in method || method.differentiates) ? loadJointBackend : loadBackend)(name);
   } catch (cause) {
     throw new DriftmapError('backend', messageOf(cause), { cause });
   }

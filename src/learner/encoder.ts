@@ -1,4 +1,4 @@
-import { applyAffine, leastSquares, rigidAlignment, turnAlignment } from '../../models/decompositions.js';
+import { type Affine, applyAffine, leastSquares, rigidAlignment, turnAlignment } from '../../models/decompositions.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Memo } from '../../models/method.js';
 import type { Backend, Network, TrainingState } from '../../models/network/backend.js';
@@ -51,12 +51,21 @@ export class Encoder {
 
     const { memo } = this;
     if (memo.fence?.onInputs) memo.fence = memo.subspaces = undefined;
-    if (memo.decoder)
-      memo.decoder = startTraining(beforeAffine(memo.decoder, leastSquares(oldInputs, newInputs)));
+    const toNew = (): Affine => leastSquares(oldInputs, newInputs);
+    if (memo.decoder) memo.decoder = startTraining(beforeAffine(memo.decoder, toNew()));
+    const networks = memo.joint?.networks ?? {};
+    for (const [name, { side, ...network }] of Object.entries(networks)) {
+      if (!side) continue;
+      networks[name] = { ...startTraining(side === 'reads' ? afterAffine(toOld, network) : beforeAffine(network, toNew())), side };
+    }
   }
 
   /** Goes on from these weights, with the optimiser as it is where it fits them. */
-  adopt(network: Network, decoder: Network | undefined): void {
+  adopt(network: Network, decoder: Network | undefined, inputs: Matrix): void {
+    const { backend, state, memo } = this;
+    if (String(state.sizes) !== String(network.sizes)) memo.joint = undefined;
+    // Centres and heads were trained on the codes as they were before they were aligned.
+    if (memo.joint) network = beforeAffine(network, rigidAlignment(backend.forward(network, inputs), backend.forward(state, inputs)));
     const { parameters, average, ...started } = startTraining(network);
     const optimiser = this.state.parameters.length === parameters.length ? this.state : started;
     this.state = { ...optimiser, parameters, average, steps: this.state.steps };

@@ -12,10 +12,11 @@ import type { LearnerState } from '../state/learner-state.js';
 import { distil } from './distillation.js';
 import { measureDrift } from './drift.js';
 import { Encoder, newNetwork } from './encoder.js';
+import { trainTogether } from './joint-training.js';
 import type { Mapper, MapperState, Mapping, Workshop } from './mapper.js';
 import { RefitPlan } from './refit-plan.js';
 import type { Sample, Sighting } from './sample.js';
-import { effortFor } from './schedule.js';
+import { effortFor, unrestOf } from './schedule.js';
 import { trainOnEdges } from './training.js';
 
 /** The transform is fitted to at most this many events. */
@@ -57,7 +58,7 @@ export class FeatureMapper implements Mapper {
   }
 
   map(sightings: Sighting[], sample: Sample, last: Snapshot | undefined): Mapping | undefined {
-    const { settings, method, backend, random, clock } = this.workshop;
+    const { settings, method, backend, random, clock, tutor } = this.workshop;
     this.absorb(sightings.map(pointOf), this.refits.count(sample) || this.newRoles);
     const view = this.atlas?.view();
     if (!view || view.points.length === 0) return undefined;
@@ -76,13 +77,16 @@ export class FeatureMapper implements Mapper {
       fresh: points.filter(({ streak }) => streak < 0).length,
       drift: measureDrift(view),
       alarmed: sample.alarmed,
+      tagged: 'joint' in method && tutor.hasNews,
     };
 
     const course = { encoder, view, graph, effort: effortFor(progress), options: settings, backend, random };
     const loss =
       'layout' in method
         ? distil(method.layout(settings), method.depth, course)
-        : trainOnEdges(method, course);
+        : 'joint' in method
+          ? trainTogether(method.joint, course, unrestOf(progress), tutor.read(transform))
+          : trainOnEdges(method, course);
     const before =
       last &&
       embed(backend, last.network, last.transform === transform ? inputs : inputsOf(last.transform, points));
@@ -111,9 +115,10 @@ export class FeatureMapper implements Mapper {
     if (version === snapshot.version) return;
 
     // The snapshot is what consumers have seen, so the older state takes its weights and its ids.
-    this.encoder.adopt(network, snapshot.decoder?.network);
     const { points } = this.atlas;
-    const { clusters } = assign(cells, embed(backend, network, inputsOf(transform, points)));
+    const inputs = inputsOf(transform, points);
+    this.encoder.adopt(network, snapshot.decoder?.network, inputs);
+    const { clusters } = assign(cells, embed(backend, network, inputs));
     points.forEach((point, i) => Object.assign(point, { cluster: clusters[i], streak: 0 }));
   }
 

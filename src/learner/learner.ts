@@ -1,4 +1,4 @@
-import type { Backend } from '../../models/network/backend.js';
+import type { Backend, Network } from '../../models/network/backend.js';
 import { nativeBackend } from '../../models/network/native-backend.js';
 import { mix, Random } from '../../models/random.js';
 import { methodNamed } from '../../models/registry.js';
@@ -10,7 +10,9 @@ import { areEdges } from '../features/edges.js';
 import { hashText } from '../features/hashing.js';
 import type { FieldRole } from '../features/roles.js';
 import { ShapePool } from '../features/shape-pool.js';
+import { Tutor } from '../labels/tutor.js';
 import type { ClusterEvent } from '../pipeline/records.js';
+import { score } from '../scorer/score.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 import type { LearnerState } from '../state/learner-state.js';
 import { StreamClock } from './clock.js';
@@ -52,7 +54,7 @@ export class Learner {
   ) {
     const random = state ? new Random(state.random) : Random.seeded(settings.seed, 1);
     const clock = new StreamClock(state?.clock);
-    this.workshop = { settings, method: methodNamed(settings.method), backend, random, clock };
+    this.workshop = { settings, method: methodNamed(settings.method), backend, random, clock, tutor: new Tutor(state?.tags) };
     this.baseline = new Baseline(settings, random, state?.baseline);
     this.early = state?.early ?? [];
     this.mapper = new (snapshot?.nodes ? NodeMapper : FeatureMapper)(this.workshop, state, snapshot);
@@ -61,7 +63,7 @@ export class Learner {
   }
 
   get state(): LearnerState {
-    const { random, clock } = this.workshop;
+    const { random, clock, tutor } = this.workshop;
     const version = this.snapshot?.version ?? 0;
     return {
       ...this.mapper.state,
@@ -70,12 +72,14 @@ export class Learner {
       clock: clock.marks,
       baseline: this.baseline.state,
       early: this.early,
+      ...(tutor.tags.length > 0 && { tags: tutor.tags }),
     };
   }
 
   learn(sample: Sample): Update {
     const { workshop, snapshot: last } = this;
     const arrived = this.shapes.intern(workshop.clock.advance(sample));
+    workshop.tutor.take(this.shapes.intern(sample.tags ?? []));
     const sightings = [...this.early.splice(0), ...arrived];
     if (!last && workshop.method.placeNodes && areEdges(sightings)) this.mapper = new NodeMapper(workshop);
     const roles = this.mapper.observe(arrived);
@@ -87,7 +91,7 @@ export class Learner {
   }
 
   private publish(mapping: Mapping, sample: Sample): Omit<Update, 'roles'> {
-    const { settings, method, random, clock } = this.workshop;
+    const { settings, method, random, clock, tutor } = this.workshop;
     const { model, view, graph, embeddings, codes, memo, progress, loss } = mapping;
     const { transform } = model;
     const last = this.snapshot;
@@ -111,18 +115,15 @@ export class Learner {
 
     const version = (last?.version ?? 0) + 1;
     const space = last?.space ?? nameSpace(settings.seed, embeddings.data);
-    // With a random source of its own, so that serving a page changes no record.
-    const map =
-      settings.port === undefined
-        ? last?.map
-        : trainMapHead(nativeBackend(), mapping, last?.map, effortFor(progress), Random.seeded(version));
+    const guide = tutor.guide(this.workshop, mapping, clustering.cells, last);
     this.snapshot = {
       version,
       space,
       events: progress.events,
       warming: progress.events < WARM_EVENTS,
       ...model,
-      ...(map && { map }),
+      ...(last?.map && { map: last.map }),
+      ...(guide && { guide }),
       ...clustering,
       anomaly,
       pace: paceFor(progress, birthPending, mapping.capacity, clock.eventsIn(settings.horizon)),
@@ -133,10 +134,18 @@ export class Learner {
         recall: measureRecall(view.lists, embeddings),
       },
     };
+    if (settings.port !== undefined) this.snapshot.map = this.drawPage(this.snapshot, mapping);
     return {
       snapshot: this.snapshot,
       events: changes.map((change) => ({ ...change, model: version, space })),
     };
+  }
+
+  /** With a random source of its own, so that serving a page changes no record. */
+  private drawPage(snapshot: Snapshot, { view, graph, embeddings, progress }: Mapping): Network {
+    const backend = nativeBackend();
+    const published = snapshot.guide?.voter.kind === 'forest' ? score(snapshot, view.points, backend).embeddings : embeddings;
+    return trainMapHead(backend, { embeddings: published, graph }, snapshot.map, effortFor(progress), Random.seeded(snapshot.version));
   }
 
   private judgeNormal({ model: { transform }, sightings }: Mapping, { seen }: Sample): AnomalyModel {

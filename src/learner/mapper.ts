@@ -6,6 +6,7 @@ import type { Random } from '../../models/random.js';
 import type { EngineSettings } from '../config/settings.js';
 import type { FieldRole } from '../features/roles.js';
 import type { View } from '../graph/atlas.js';
+import type { Tutor } from '../labels/tutor.js';
 import type { Snapshot } from '../scorer/snapshot.js';
 import type { LearnerState } from '../state/learner-state.js';
 import type { StreamClock } from './clock.js';
@@ -19,6 +20,7 @@ export interface Workshop {
   backend: Backend;
   random: Random;
   clock: StreamClock;
+  tutor: Tutor;
 }
 
 /** The memory, embedded. */

@@ -1,4 +1,5 @@
 import type { Observation } from '../features/observation.js';
+import type { Tag } from '../labels/tag-book.js';
 
 /** A place in the stream. */
 export interface Moment {
@@ -23,6 +24,8 @@ export interface Sample {
   sightings: Sighting[];
   /** Odd events came faster than usual. */
   alarmed: boolean;
+  /** For a guided method, where there are any. */
+  tags?: Tag[];
 }
 
 /** A length of the stream. */

@@ -35,17 +35,19 @@ export interface Progress {
   drift: number;
   /** Odd events came faster than usual in this round. */
   alarmed: boolean;
+  /** There are new tags for the encoder to learn. */
+  tagged?: boolean;
 }
 
 /** 0 for a steady stream, and 1 for one that calls for full effort. */
-function unrestOf({ drift, alarmed }: Progress): number {
+export function unrestOf({ drift, alarmed }: Progress): number {
   return clamp(4 * (drift - STEADY_DRIFT), alarmed ? 0.25 : 0, 1);
 }
 
 /** Hard at the start and after drift, light while the stream is steady. */
 export function effortFor(progress: Progress): Effort {
   const { events, steps: done, points, fresh } = progress;
-  const unrest = unrestOf(progress);
+  const unrest = Math.max(unrestOf(progress), progress.tagged ? 0.25 : 0);
   const intensity = Math.max(Math.min(1, 6000 / events) ** 1.8, unrest, 0.05);
   const wanted = (done === 0 ? 300 : 16) + STEPS_PER_POINT * intensity * fresh + 100 * unrest;
   const steps = Math.ceil(Math.min(wanted, 100 + 2 * points, 1000));

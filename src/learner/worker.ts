@@ -1,5 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { parentPort } from 'node:worker_threads';
+import { methodNamed } from '../../models/registry.js';
 import { DriftmapError, messageOf } from '../errors.js';
 import { packLearner, unpackLearner } from '../state/learner-state.js';
 import { openBackend } from './backend.js';
@@ -24,7 +25,7 @@ let saved = { rounds: 0, at: 0, transform: undefined as unknown };
 
 const calls: { [C in Call]: (argument: Argument<C>) => Answer<C> | Promise<Answer<C>> } = {
   async start({ settings, state, snapshot }) {
-    const backend = await openBackend(settings.backend);
+    const backend = await openBackend(settings.backend, methodNamed(settings.method));
     learner = new Learner(settings, backend, state && unpackLearner(state), snapshot);
     return backend.device;
   },
@@ -32,7 +33,8 @@ const calls: { [C in Call]: (argument: Argument<C>) => Answer<C> | Promise<Answe
     const update = learner.learn(sample);
     const transform = update.snapshot?.transform;
     // With each change of the ids or the transform, so that the newest checkpoint always shares both with the model.
-    const changed = update.events.length > 0 || transform !== saved.transform || !transform;
+    // Tags are someone's work, and are stored at once too.
+    const changed = update.events.length > 0 || transform !== saved.transform || !transform || sample.tags !== undefined;
     const stale =
       ++saved.rounds >= CHECKPOINT_EVERY.rounds ||
       performance.now() - saved.at > CHECKPOINT_EVERY.milliseconds;

@@ -1,8 +1,12 @@
 import { Subject } from 'rxjs';
 import type { Backend } from '../../models/network/backend.js';
 import { Random } from '../../models/random.js';
+import { isGuided } from '../../models/registry.js';
+import { DriftmapError } from '../errors.js';
 import { EventTime } from '../features/event-time.js';
-import { Flattener } from '../features/flattener.js';
+import { type FlatEvent, Flattener } from '../features/flattener.js';
+import { nameOf } from '../features/observation.js';
+import type { Tag } from '../labels/tag-book.js';
 import type { Update } from '../learner/learner.js';
 import { FIRST_ROUND, isOverdue } from '../learner/schedule.js';
 import { Sampler } from '../scorer/sampler.js';
@@ -33,6 +37,8 @@ export interface EngineParts {
 /** A flood of bad events ends the wait for the first model, so that what is held stays bounded. */
 const MAX_HELD = 20 * FIRST_ROUND;
 
+const TAG_PATIENCE_MILLISECONDS = 15_000;
+
 /** The scoring loop: it cuts the stream into rounds, and changes snapshots between them. */
 export class Engine {
   snapshot: Snapshot | undefined;
@@ -42,6 +48,9 @@ export class Engine {
   private readonly eventTime: EventTime | undefined;
   private readonly sampler: Sampler;
   private readonly narrator: Narrator;
+  private readonly guided: boolean;
+  /** Those who wait for their tag to reach the learner. */
+  private readonly taggers: (() => void)[] = [];
   /** Batches that wait for the first model. */
   private held: Job[] = [];
   private announcements: ClusterEvent[] = [];
@@ -53,6 +62,7 @@ export class Engine {
   constructor(private readonly parts: EngineParts) {
     const { feed, logger, live } = parts;
     const { settings } = feed;
+    this.guided = isGuided(settings.method);
     this.flattener = new Flattener(settings);
     this.eventTime =
       settings.time === undefined ? undefined : new EventTime(settings.time, settings.dateOrder, logger);
@@ -75,7 +85,7 @@ export class Engine {
   async take({ batch, waited }: Arrival): Promise<Delivery> {
     if (this.held.length > 0 || !this.sampler.empty) this.waited += waited;
     this.apply(this.parts.feed.arrived());
-    if (batch) this.held.push(new Job(batch, this.flattener, this.eventTime));
+    if (batch) this.held.push(new Job(batch, this.flattener, this.eventTime, this.guided));
     const count = (size: (job: Job) => number): number => this.held.reduce((sum, job) => sum + size(job), 0);
     const patient =
       count((job) => job.events.length) < FIRST_ROUND && count((job) => job.batch.events.length) < MAX_HELD;
@@ -83,20 +93,27 @@ export class Engine {
 
     const outputs = await this.release();
     const { sampler, snapshot } = this;
-    if (
-      snapshot &&
-      !sampler.empty &&
-      this.parts.feed.ready &&
-      isOverdue(this.waited, sampler.size, snapshot.events)
-    )
-      await this.endRound(true);
+    // A round with a tag matters however few events it has.
+    const overdue = !sampler.empty && isOverdue(this.waited, sampler.tagged ? Infinity : sampler.size, snapshot?.events ?? 0);
+    if (snapshot && this.parts.feed.ready && (overdue || this.taggers.length > 0)) await this.endRound(true);
     return { events: this.announcements.splice(0), outputs };
+  }
+
+  /** For a tag from outside the stream. It ends the round at the next arrival, and resolves once that is done. */
+  tag(tag: Tag): Promise<void> {
+    this.sampler.tag(tag);
+    return new Promise((resolve, reject) => {
+      const late = (): void => reject(new DriftmapError('learner', 'the learner does not answer; the tag may yet be learned'));
+      const timer = setTimeout(late, TAG_PATIENCE_MILLISECONDS).unref();
+      this.taggers.push(() => resolve(clearTimeout(timer)));
+    });
   }
 
   /** At the end of the input, nothing waits any longer. */
   async finish(): Promise<Delivery> {
     this.apply(this.parts.feed.arrived());
     const outputs = await this.release();
+    if (this.taggers.length > 0) await this.endRound(true);
     return { events: this.announcements.splice(0), outputs };
   }
 
@@ -123,6 +140,7 @@ export class Engine {
     for (const job of jobs) {
       for (let at = 0; at < job.events.length; at++) {
         this.sampler.offer(job.events[at], job.timeOf(at), -1, 0);
+        if (this.guided) this.offerTag(job.events[at]);
         if (++count % FIRST_ROUND === 0) await this.endRound(true);
         if (this.snapshot) return count;
       }
@@ -142,19 +160,29 @@ export class Engine {
       this.narrator.misfits(scores.misfits);
       for (let row = 0; row < events.length && snapshot === this.snapshot; row++, at++) {
         const time = job.timeOf(at);
+        // The first model has seen these events' tags, and must not give them back as its own finding.
+        if (at < learned && scores.predictions && nameOf(events[row].label) !== null) scores.predictions[row] = undefined;
         job.settle(at, time, snapshot, scores, row);
         if (at < learned || parts.feed.frozen) continue;
         sampler.offer(events[row], time, scores.clusters[row], scores.oddness[row]);
+        if (this.guided && !scores.faults.has(row)) this.offerTag(events[row]);
         if (sampler.due && parts.feed.ready) await this.endRound(snapshot.pace.young);
       }
     }
   }
 
+  private offerTag({ fields, values, label: value }: FlatEvent): void {
+    const label = nameOf(value);
+    if (label !== null) this.sampler.tag({ fields, values, label });
+  }
+
   private async endRound(wait: boolean): Promise<void> {
+    const taggers = this.taggers.splice(0);
     const sample = this.sampler.take();
     this.seen += sample.seen;
     this.waited = 0;
-    this.apply(await this.parts.feed.exchange(sample, wait));
+    this.apply(await this.parts.feed.exchange(sample, wait || taggers.length > 0));
+    for (const done of taggers) done();
   }
 
   private apply(updates: Update[]): void {

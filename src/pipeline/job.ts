@@ -21,6 +21,8 @@ export class Job {
     readonly batch: Batch,
     flattener: Flattener,
     private readonly eventTime: EventTime | undefined,
+    /** Its records have a label. */
+    private readonly guided = false,
   ) {
     batch.events.forEach(({ value, error }, index) => {
       const event = error ?? flattener.flatten(value);
@@ -57,6 +59,8 @@ export class Job {
     record.model = snapshot.version;
     record.space = snapshot.space;
     record.warming = snapshot.warming;
+    const prediction = scores.predictions?.[row];
+    if (prediction) [record.label, record.label_confidence] = [prediction.label, rounded(prediction.confidence)];
   }
 
   /** For when there is no model: the records say so with nulls. */
@@ -95,6 +99,7 @@ export class Job {
       space: 'none',
       warming: true,
     };
+    if (this.guided) record.label = record.label_confidence = null;
     this.records.push(record);
     return record;
   }

@@ -33,6 +33,10 @@ export interface DriftRecord {
   space: string;
   /** True while the model rests on too few events. */
   warming: boolean;
+  /** These two come with a guided method alone. They are null for an event like none that was tagged. */
+  label?: string | null;
+  /** 0..1, rounded to four decimals. */
+  label_confidence?: number | null;
 }
 
 /** An event that could not be scored. */

@@ -54,14 +54,14 @@ type StoredSample = Omit<SampleMessage, 'sample'> &
   Omit<Sample, 'sightings'> & { sightings: Stored<Sighting>[]; observations: StoredObservations };
 
 export function decodeSample(bytes: Uint8Array): SampleMessage {
-  const { seen, alarmed, sightings, observations, ...sender } = unseal<StoredSample>(
+  const { seen, alarmed, sightings, tags, observations, ...sender } = unseal<StoredSample>(
     'sample',
     bytes,
     "a replica's sample",
   );
   return {
     ...sender,
-    sample: { seen, alarmed, sightings: sightings.map(new ObservationTable(observations).get<Sighting>) },
+    sample: { seen, alarmed, sightings: sightings.map(new ObservationTable(observations).get<Sighting>), ...(tags && { tags }) },
   };
 }
 
@@ -82,7 +82,8 @@ export function mergeSamples(samples: Sample[], random: Random): Sample {
     }
     merged.seen += seen;
   }
-  return merged;
+  const tags = samples.flatMap((sample) => sample.tags ?? []);
+  return tags.length > 0 ? { ...merged, tags } : merged;
 }
 
 /** The last two of a topic, newest first, named for messages about them. */

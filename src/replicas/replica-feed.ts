@@ -111,7 +111,8 @@ export class ReplicaFeed implements ModelFeed {
     const parting = async (): Promise<void> => {
       await this.sending;
       if (!remainder || remainder.sampler.seen === 0) return;
-      this.send({ seen: remainder.sampler.seen, sightings: remainder.sampler.sightings, alarmed: false });
+      const { seen, sightings, tags } = remainder.sampler;
+      this.send({ seen, sightings, alarmed: false, ...(tags && { tags }) });
       await this.sending;
     };
     return inOrder([

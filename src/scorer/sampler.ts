@@ -1,6 +1,7 @@
 import type { Random } from '../../models/random.js';
 import { clamp } from '../../models/statistics.js';
 import { nameOf, type Observation } from '../features/observation.js';
+import { type Tag, TAG_LIMITS, TagBook } from '../labels/tag-book.js';
 import type { Sample, Sighting } from '../learner/sample.js';
 import { FIRST_ROUND } from '../learner/schedule.js';
 import { Alarm } from './alarm.js';
@@ -12,9 +13,10 @@ export interface SamplerState extends Omit<Sample, 'alarmed'> {
   usual: number;
   excess: number;
   random: number;
+  newLabel?: boolean;
 }
 
-/** An alarm ends a round early, but no sooner than this. */
+/** An alarm or a new label ends a round early, but no sooner than this. */
 const SHORTEST_ALARMED_ROUND = 500;
 /** When the learner falls behind, the sample is thinned to stay under this. */
 const MAX_SIGHTINGS = 4096;
@@ -27,6 +29,10 @@ const ODD_SHARE = 0.05;
 export class Sampler {
   private readonly alarm: Alarm;
   private sightings: Sighting[] = [];
+  private tags: TagBook;
+  /** The labels that the model knows, and whether the round has another. */
+  private labels: string[] = [];
+  private newLabel = false;
   private seen = 0;
   private thinning = 1;
   private interval = FIRST_ROUND;
@@ -38,17 +44,23 @@ export class Sampler {
     state?: SamplerState,
   ) {
     this.alarm = new Alarm(state?.usual, state?.excess);
+    this.tags = new TagBook(state?.tags);
+    this.newLabel = state?.newLabel ?? false;
     if (state)
       ({ sightings: this.sightings, seen: this.seen, thinning: this.thinning, random: random.state } = state);
   }
 
   get state(): SamplerState {
     const { sightings, seen, thinning, alarm, random } = this;
-    return { sightings, seen, thinning, usual: alarm.usual, excess: alarm.excess, random: random.state };
+    return { sightings, seen, thinning, usual: alarm.usual, excess: alarm.excess, random: random.state, ...(this.tagged && { tags: this.tags.tags, newLabel: this.newLabel }) };
   }
 
   get empty(): boolean {
-    return this.seen === 0;
+    return this.seen === 0 && !this.tagged;
+  }
+
+  get tagged(): boolean {
+    return !this.tags.empty;
   }
 
   get size(): number {
@@ -56,7 +68,7 @@ export class Sampler {
   }
 
   get due(): boolean {
-    return this.seen >= this.interval || (this.alarm.raised && this.seen >= SHORTEST_ALARMED_ROUND);
+    return this.seen >= this.interval || ((this.alarm.raised || this.newLabel) && this.seen >= SHORTEST_ALARMED_ROUND);
   }
 
   /** The round ends after this many more events at the latest. */
@@ -64,7 +76,8 @@ export class Sampler {
     return this.interval - this.seen;
   }
 
-  follow({ pace, clusters }: Snapshot): void {
+  follow({ pace, clusters, guide }: Snapshot): void {
+    this.labels = guide?.names ?? [];
     this.interval = pace.interval;
     this.rate = pace.rate;
     const small = clusters.filter(({ share }) => share < SMALL_SHARE);
@@ -93,8 +106,15 @@ export class Sampler {
     for (const sighting of this.sightings) sighting.weight *= 2;
   }
 
+  /** Tags are never thinned. */
+  tag(tag: Tag): void {
+    this.tags.add(tag);
+    this.newLabel ||= this.labels.length < TAG_LIMITS.labels && !this.labels.includes(tag.label);
+  }
+
   take(): Sample {
-    const sample = { seen: this.seen, sightings: this.sightings, alarmed: this.alarm.raised };
+    const sample: Sample = { seen: this.seen, sightings: this.sightings, alarmed: this.alarm.raised };
+    if (this.tagged) [sample.tags, this.tags, this.newLabel] = [this.tags.tags, new TagBook(), false];
     this.alarm.acknowledge();
     [this.sightings, this.seen, this.thinning] = [[], 0, 1];
     return sample;

@@ -10,13 +10,16 @@ import { assignByCohort } from '../clusters/cohorts.js';
 import { lookUp } from '../features/edges.js';
 import { type Observation, type Value, valueOf } from '../features/observation.js';
 import { brief } from '../features/show.js';
-import { toInputs, toTable } from '../features/transform.js';
+import { toFeatures, toInputs, toTable } from '../features/transform.js';
+import { predict, type Prediction } from '../labels/guide.js';
 import type { Reason } from '../pipeline/records.js';
 import type { Snapshot } from './snapshot.js';
 
 export interface Scores extends Assignment {
   embeddings: Matrix;
   anomalyScores: Float32Array;
+  /** By row, where the snapshot has a guide. */
+  predictions?: (Prediction | undefined)[];
   /** By row, for the anomalies alone. */
   reasons: Map<number, Reason[]>;
   /** 1 for an anomaly, a half for an event that comes near to being one, and 0 for the rest. */
@@ -32,7 +35,7 @@ const STRAY = 0.5;
 
 /** A pure function of the snapshot and each event: what else is in the batch changes nothing. */
 export function score(snapshot: Snapshot, events: readonly Observation[], backend: Backend): Scores {
-  const { transform, anomaly, nodes, cohorts, fence } = snapshot;
+  const { transform, anomaly, nodes, cohorts, fence, guide } = snapshot;
   const edges = nodes && lookUp(nodes, events);
   const table = toTable(transform, edges?.lengths ?? events);
   const { scores, raw } = judge(anomaly, table);
@@ -57,7 +60,8 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
     if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
   }
   const { faults, misfits } = table;
-  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, oddness, faults, misfits };
+  const guided = guide && predict(guide, { inputs, embeddings, features: () => toFeatures(transform, table) }, backend);
+  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, oddness, faults, misfits, ...guided };
 }
 
 /** Also raises `scores` where the decoder's alerts are on and its error is past its limit. */

@@ -7,6 +7,7 @@ import type { Cells } from '../clusters/cells.js';
 import type { CohortCells } from '../clusters/cohorts.js';
 import type { Nodes } from '../features/edges.js';
 import type { Transform } from '../features/transform.js';
+import type { Guide } from '../labels/guide.js';
 import type { ClusterEvent } from '../pipeline/records.js';
 
 export type ClusterSummary = Pick<ClusterEvent, 'cluster' | 'size' | 'share' | 'examples' | 'fields'>;
@@ -40,6 +41,8 @@ export interface Snapshot {
   cohorts?: CohortCells[];
   /** An event outside it has no cluster. */
   fence?: Fence;
+  /** For a guided method, once there is a tag. */
+  guide?: Guide;
   clusters: ClusterSummary[];
   /** No id from this one on has ever been given out. */
   nextId: number;

@@ -9,6 +9,7 @@ export const STATUS_OF = {
   unknown_cluster: 404,
   method_not_allowed: 405,
   frozen: 409,
+  not_guided: 409,
   too_large: 413,
   unsupported_media_type: 415,
   invalid_event: 422,

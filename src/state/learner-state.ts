@@ -4,6 +4,7 @@ import type { BaselineState } from '../anomaly/baseline.js';
 import type { CatalogueState } from '../features/catalogue.js';
 import type { Observation } from '../features/observation.js';
 import type { Point } from '../graph/memory.js';
+import type { Tag } from '../labels/tag-book.js';
 import type { RefitState } from '../learner/refit-plan.js';
 import type { Moment, Sighting } from '../learner/sample.js';
 import { pack, unpack } from './envelope.js';
@@ -26,18 +27,20 @@ export interface LearnerState {
   encoder?: TrainingState;
   memo?: Memo;
   edges?: Sighting[];
+  tags?: Tag[];
 }
 
 /** The state with every observation in it passed through `convert`. */
 function mapObservations(state: LearnerState, convert: (item: never) => unknown): LearnerState {
   const all = <T extends Observation>(items: T[]): T[] => items.map((item) => convert(item as never) as T);
-  const { catalogue, baseline, edges } = state;
+  const { catalogue, baseline, edges, tags } = state;
   return {
     ...state,
     memory: all(state.memory),
     early: all(state.early),
     ...(catalogue && { catalogue: { ...catalogue, recent: all(catalogue.recent) } }),
     ...(edges && { edges: all(edges) }),
+    ...(tags && { tags: all(tags) }),
     baseline: {
       traffic: baseline.traffic.map(({ sighting, normal }) => ({ sighting: all([sighting])[0], normal })),
       suspects: all(baseline.suspects),

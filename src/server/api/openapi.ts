@@ -14,6 +14,8 @@ const COMPONENTS = {
   ClustersResponse: shapes.clustersResponse,
   NameRequest: shapes.nameRequest,
   NameResponse: shapes.nameResponse,
+  TagRequest: shapes.tagRequest,
+  TagResponse: shapes.tagResponse,
   Status: shapes.statusResponse,
 };
 type Component = keyof typeof COMPONENTS;
@@ -123,6 +125,15 @@ export function openApiDocument(): object {
           summary: "Remove a cluster's name",
           gives: 'NameResponse',
           refusals: NAMING,
+        }),
+      },
+      '/v1/tags': {
+        post: operation({
+          id: 'tagEvent',
+          summary: 'Give an event a label, for a guided method to learn',
+          takes: 'TagRequest',
+          gives: 'TagResponse',
+          refusals: ['invalid_event', 'not_guided', 'frozen', 'starting', 'no_model', 'stopping', 'unavailable'],
         }),
       },
       '/healthz': {

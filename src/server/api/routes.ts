@@ -6,7 +6,8 @@ import { listClusters, renameCluster } from './clusters.js';
 import { Neighbours } from './neighbours.js';
 import { openApiDocument } from './openapi.js';
 import { scoreEvents } from './score-events.js';
-import { nameRequest, neighboursRequest, scoreRequest } from './shapes.js';
+import { nameRequest, neighboursRequest, scoreRequest, tagRequest } from './shapes.js';
+import { tagEvent } from './tags.js';
 
 export type App = Hono<{ Bindings: HttpBindings }>;
 
@@ -44,6 +45,12 @@ export function publicRoutes(lifecycle: Lifecycle, telemetry: MetricsSource): Ap
     return c.json(await rename(c.req.param('id'), name));
   });
   app.delete('/v1/clusters/:id/name', async (c) => c.json(await rename(c.req.param('id'), null)));
+  app.post('/v1/tags', async (c) => {
+    const { event, label } = await readBody(c.env.incoming, tagRequest);
+    const { run, snapshot } = lifecycle.modelled();
+    lifecycle.assertReady();
+    return c.json(await tagEvent(run, snapshot, event, label));
+  });
 
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.get('/readyz', (c) => {

@@ -1,3 +1,4 @@
+import { isGuided } from '../../../models/registry.js';
 import { EventTime } from '../../features/event-time.js';
 import { Flattener } from '../../features/flattener.js';
 import { Job } from '../../pipeline/job.js';
@@ -21,7 +22,7 @@ export function scoreEvents(
     settings.time === undefined ? undefined : new EventTime(settings.time, settings.dateOrder, silentLogger);
   const events = values.map((value, offset) => ({ offset, value }));
   const batch = { source: 'api', partition: 0, events, original: () => NO_BYTES };
-  const job = new Job(batch, new Flattener(settings), eventTime);
+  const job = new Job(batch, new Flattener(settings), eventTime, isGuided(settings.method));
   for (const { time } of job.events) eventTime?.preview(time);
   const scores = job.events.length > 0 ? score(snapshot, job.events, backend) : undefined;
   if (scores) job.events.forEach((_, at) => job.settle(at, job.timeOf(at), snapshot, scores, at));

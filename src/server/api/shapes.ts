@@ -23,14 +23,20 @@ export const neighboursRequest = z.strictObject({
   k: z.int().min(1).max(API_LIMITS.neighbours).default(10),
 });
 
-export const nameRequest = z.strictObject({
-  name: z
+function line(what: string, ifBlank: string): z.ZodString {
+  return z
     .string()
     .max(API_LIMITS.nameLength)
-    .regex(/\S/, 'a name cannot be blank; use DELETE to remove one')
-    .refine((name) => !/[\p{Cc}\p{Cs}\u2028\u2029]/u.test(name), 'a name is one line of printable text')
-    .describe('One line of printable text.'),
-});
+    .regex(/\S/, `${what} cannot be blank${ifBlank}`)
+    .refine((text) => !/[\p{Cc}\p{Cs}\u2028\u2029]/u.test(text), `${what} is one line of printable text`)
+    .describe('One line of printable text.');
+}
+
+export const nameRequest = z.strictObject({ name: line('a name', '; use DELETE to remove one') });
+
+export const tagRequest = z.strictObject({ event: neighboursRequest.shape.event, label: line('a label', '') });
+
+export const tagResponse = z.object({ label: z.string().describe('As records will spell it.') });
 
 export const errorResponse = z.object({
   error: z.object({

@@ -1,0 +1,61 @@
+// Every classifier gives each event a known label. This says where an event is like none that was tagged.
+import type { NeighbourLists } from '../affinities/affinity.js';
+import { nearestRows } from '../kernels.js';
+import { type Matrix, selectRows } from '../matrix.js';
+import { ascending, groupBy, mean, quantile } from '../statistics.js';
+import type { Tags } from './guide.js';
+
+export interface Reach {
+  /** The tagged events' inputs, and how far from each an event may lie. */
+  points: Matrix;
+  radii: Float32Array;
+}
+
+export interface Remembered {
+  inputs: Matrix;
+  lists: NeighbourLists;
+  clusters: Int32Array;
+}
+
+const NEIGHBOURS = 10;
+/** A tag is a stray if its neighbours are this many times as far from it as theirs are from them. */
+const STRAY = 2.5;
+const COVERED = 0.99;
+const SLACK = 1.2;
+/** Covers rounding, where all of a label's events are the same. */
+const LEAST = 1e-3;
+const TRIED = 5;
+
+/**
+ * A tag speaks for its cluster, so a label reaches as far as nearly all events of the tagged clusters lie from their
+ * nearest tag. A stray speaks only for itself, and reaches halfway to its neighbours.
+ */
+export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): Reach {
+  const count = Math.min(NEIGHBOURS, lists.k, inputs.rows);
+  const near = nearestRows(tags.inputs, inputs, count);
+  const radii = new Float32Array(tags.labels.length);
+  const typical = [...radii.keys()].filter((tag) => {
+    const around = near.indices.subarray(tag * count, (tag + 1) * count);
+    const own = Math.sqrt(near.distances[(tag + 1) * count - 1]);
+    const repeated = near.distances[tag * count] < LEAST ** 2 && lists.repeats[around[0]] >= NEIGHBOURS;
+    radii[tag] = repeated ? LEAST : Math.max(own / 2, LEAST);
+    return repeated || own <= STRAY * mean(Array.from(around.subarray(1), (point) => lists.distances[point * lists.k + count - 1]));
+  });
+  const tagged = new Set(typical.map((tag) => clusters[near.indices[tag * count]]));
+  const covered = [...clusters.keys()].filter((point) => tagged.has(clusters[point]));
+  if (covered.length > 0) {
+    const { indices, distances } = nearestRows(selectRows(inputs, covered), selectRows(tags.inputs, typical));
+    const byLabel = groupBy(indices.map((nearest) => tags.labels[typical[nearest]]));
+    const reaches = new Map([...byLabel].map(([label, own]) => [label, quantile(ascending(own.map((i) => distances[i])), COVERED)]));
+    for (const tag of typical) radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
+  }
+  return { points: tags.inputs, radii };
+}
+
+export function withinReach({ points, radii }: Reach, inputs: Matrix): boolean[] {
+  const count = Math.min(TRIED, points.rows);
+  const { indices, distances } = nearestRows(inputs, points, count);
+  const within = new Array<boolean>(inputs.rows).fill(false);
+  indices.forEach((tag, at) => (within[Math.floor(at / count)] ||= distances[at] <= radii[tag] ** 2));
+  return within;
+}

@@ -1,0 +1,78 @@
+// DipDECK's tests between clusters, with splits added so that k can rise.
+import { dip, dipPValue } from '../clusterers/dip.js';
+import { addCentres, converge } from '../clusterers/k-means.js';
+import { splitByModes } from '../clusterers/tailored-dip.js';
+import { nearestRows } from '../kernels.js';
+import { columnMeans, lineBetween, type Matrix, project, selectRows, squaredDistance, zeros } from '../matrix.js';
+import type { Random } from '../random.js';
+import { argmax, groupBy, spaced } from '../statistics.js';
+
+const TO_MERGE = 0.9;
+const TO_SPLIT = Number(process.env.SP ?? 1e-3);
+/** A cluster that is over this many times as large as the other is also tested by its nearest part alone. */
+const SIZE_GUARD = 2;
+/** The test's power grows with its sample, so the smaller cluster gives at most this many points. */
+const MAX_SIDE = 200;
+const LEAST_MEMBERS = 10;
+const MAX_K = 48;
+
+export interface Cluster {
+  members: number[];
+  /** The member that is nearest to their mean. */
+  medoid: number;
+}
+
+export function clusterOf(points: Matrix, members: number[]): Cluster {
+  const own = selectRows(points, members);
+  return { members, medoid: members[nearestRows({ rows: 1, width: own.width, data: columnMeans(own) }, own).indices[0]] };
+}
+
+/** The p-value that two clusters are one mode, along the line between their medoids. */
+export function pairChance(points: Matrix, a: Cluster, b: Cluster): number {
+  const [small, large] = a.members.length <= b.members.length ? [a, b] : [b, a];
+  const keep = Math.min(1, MAX_SIDE / small.members.length);
+  const [few, many] = [small, large].map(({ members }) => spaced(members, Math.ceil(keep * members.length)));
+  const axis = lineBetween(points, a.medoid, b.medoid);
+  const chanceWith = (others: number[]): number =>
+    dipPValue(dip(project(points, axis, [...few, ...others]).sort()), few.length + others.length);
+  if (many.length <= SIZE_GUARD * few.length) return chanceWith(many);
+  const gaps = many.map((point) => squaredDistance(points, point, points, small.medoid));
+  const nearest = [...many.keys()].sort((i, j) => gaps[i] - gaps[j]).slice(0, SIZE_GUARD * few.length);
+  return Math.min(chanceWith(many), chanceWith(nearest.map((i) => many[i])));
+}
+
+/** Cuts a cluster between the modes that it has along the line between its two means. */
+function split(points: Matrix, members: number[], random: Random): number[][] {
+  if (members.length < 3 * LEAST_MEMBERS) return [members];
+  const own = selectRows(points, members);
+  const { centres } = converge(own, addCentres(own, zeros(0, own.width), 2, random));
+  if (centres.rows < 2) return [members];
+  const parts = [...groupBy(splitByModes(project(own, lineBetween(centres, 0, 1)), TO_SPLIT)).values()];
+  return parts.some(({ length }) => length < LEAST_MEMBERS) ? [members] : parts.map((part) => part.map((i) => members[i]));
+}
+
+/** Splits and merges the clusters around these centres. `chances` holds the p-values between those that remain. */
+export function regroup(points: Matrix, centres: Matrix, random: Random): { medoids: number[]; chances: Matrix } {
+  const groups = [...groupBy(nearestRows(points, centres).indices).values()];
+  const parts = groups.length < MAX_K ? groups.flatMap((members) => split(points, members, random)) : groups;
+  let clusters = parts.map((members) => clusterOf(points, members));
+  const known = new Map<Cluster, Map<Cluster, number>>();
+  const chanceOf = (a: Cluster, b: Cluster): number => {
+    const own = known.get(a) ?? known.set(a, new Map()).get(a)!;
+    return own.get(b) ?? own.set(b, pairChance(points, a, b)).get(b)!;
+  };
+  for (;;) {
+    const k = clusters.length;
+    const chances = zeros(k, k);
+    for (let a = 0; a < k; a++) {
+      for (let b = 0; b < a; b++) chances.data[a * k + b] = chances.data[b * k + a] = chanceOf(clusters[a], clusters[b]);
+    }
+    const top = argmax(chances.data);
+    if (chances.data[top] < TO_MERGE) {
+      for (let a = 0; a < k; a++) chances.data[a * k + a] = 1;
+      return { medoids: clusters.map(({ medoid }) => medoid), chances };
+    }
+    const pair = [clusters[Math.floor(top / k)], clusters[top % k]];
+    clusters = [...clusters.filter((cluster) => !pair.includes(cluster)), clusterOf(points, pair.flatMap(({ members }) => members))];
+  }
+}

@@ -1,0 +1,29 @@
+import type { Tags } from '../../models/guides/guide.js';
+import { type Joint, RAMP, WARM_UP } from '../../models/joint/joint.js';
+import { trainJointly } from '../../models/network/joint-training.js';
+import { blur, type Course, STAGE_STEPS } from './training.js';
+
+/** Trains the encoder with whatever the method keeps beside it. Returns the mean loss of the last steps. */
+export function trainTogether(joint: Joint, course: Course, unrest: number, tags: Tags | undefined): number {
+  const { encoder, view, graph, effort, options, backend, random } = course;
+  const { inputs, lists } = view;
+  const state = (encoder.memo.joint ??= { age: 0, networks: {}, parameters: {} });
+  // Drift takes the ramp back, so that old clusters are not pressed on new events.
+  if (state.age > WARM_UP) state.age = WARM_UP + Math.ceil((1 - unrest) * Math.min(state.age - WARM_UP, RAMP) + 1);
+  const lossFor = joint({ encoder: encoder.state, state, inputs, graph, lists, tags, options, random });
+  let loss = 0;
+  for (let done = 0; done < effort.steps; done += STAGE_STEPS) {
+    const stage = { codes: backend.forward(encoder.state, inputs), blurred: blur(inputs, view, random), first: done === 0 };
+    const steps = Math.min(STAGE_STEPS, effort.steps - done);
+    loss = trainJointly(backend, {
+      ...effort,
+      steps,
+      // First, since it may make networks and parameters anew.
+      loss: lossFor(stage),
+      networks: [encoder.state, ...Object.values(state.networks)],
+      parameters: Object.values(state.parameters),
+    });
+    state.age += steps;
+  }
+  return loss;
+}

@@ -1,0 +1,22 @@
+import { type FlatEvent, Flattener } from '../../features/flattener.js';
+import { nameOf } from '../../features/observation.js';
+import { isGuided } from '../../../models/registry.js';
+import type { Running } from '../../pipeline/service.js';
+import type { Snapshot } from '../../scorer/snapshot.js';
+import { Refusal } from '../refusal.js';
+import { scoreEvents } from './score-events.js';
+
+/** Resolves once the learner has been handed the tag. The event itself joins no stream. */
+export async function tagEvent(run: Running, snapshot: Snapshot, event: unknown, text: string): Promise<{ label: string }> {
+  const { settings, frozen } = run.feed;
+  if (frozen) throw new Refusal('frozen', 'a frozen run learns nothing, tags included');
+  if (!isGuided(settings.method))
+    throw new Refusal('not_guided', `the method ${settings.method} takes no tags; those that need --label do`);
+  const label = nameOf(text);
+  if (label === null) throw new Refusal('invalid_request', 'the label reads as a missing value');
+  const [result] = scoreEvents(run, snapshot, [event]).results;
+  if ('error' in result) throw new Refusal(result.error.code, result.error.message);
+  const { fields, values } = new Flattener(settings).flatten(event) as FlatEvent;
+  await run.engine.tag({ fields, values, label });
+  return { label };
+}
