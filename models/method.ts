@@ -63,6 +63,13 @@ export interface NodeTask {
   random: Random;
 }
 
+/** Factors on the usual count of training steps, learning rate, and blur of the inputs. */
+export interface Exertion {
+  steps: number;
+  rate: number;
+  blur: number;
+}
+
 /** A named preset over the seams. Ids, anomaly scores and snapshots lie outside them. */
 export type Method = {
   name: string;
@@ -77,6 +84,7 @@ export type Method = {
   clusterer: Clusterer;
   /** For each edge, where the usual count does not suit. */
   negatives?: number;
+  exertion?: Exertion;
   /** In 2 or 3 dimensions it trains harder, for a better picture. */
   drawsMaps?: boolean;
   /** Its embeddings lie on the unit sphere. */

@@ -1,5 +1,5 @@
 import { median, sum } from '../statistics.js';
-import { type Graph, type NeighbourLists, symmetrise } from './affinity.js';
+import { type Graph, type NeighbourLists, shortened, symmetrise } from './affinity.js';
 import { binaryParts } from './binary.js';
 import { fuzzyUnion } from './fuzzy.js';
 
@@ -12,11 +12,12 @@ export function softmaxOfNegated(distances: Float32Array): Float32Array {
 }
 
 /** VCC's graph: a softmax over each point's ten nearest. It has no bandwidth, so distances are in units of their usual spread. */
-export function softmaxAffinity(lists: NeighbourLists): Graph {
+export function softmaxAffinity(all: NeighbourLists): Graph {
+  const lists = shortened(all, NEIGHBOURS);
   const { k, indices, distances, repeats } = lists;
   const { directed, loops } = binaryParts(lists);
   const rows = Array.from(repeats, (_, i) =>
-    distances.subarray(i * k, i * k + Math.min(k, NEIGHBOURS)).filter((__, j) => indices[i * k + j] >= 0),
+    distances.subarray(i * k, i * k + k).filter((__, j) => indices[i * k + j] >= 0),
   );
   const unit = median(rows.map((row) => row[row.length - 1] - row[0] || 0)) || 1;
   rows.forEach((row, i) => {

@@ -1,16 +1,19 @@
 // Density peaks on effective distances, from "DeepEDD" (Ma, He, Lei, Shi, Peng and Niu).
 import type { Graph } from '../affinities/affinity.js';
+import { eitherWay, neighbourLists } from '../affinities/of-points.js';
 import { type Matrix, rowOf, squaredDistances } from '../matrix.js';
 import { calinskiHarabasz } from '../metrics/partition-quality.js';
 import { median, sum } from '../statistics.js';
 
-/** Each point is linked to this many neighbours. */
-export const LINKS = 20;
+/** Each point is linked to this many neighbours, or to this share of few points. */
+const LINKS = { most: 20, share: 1 / 6 };
 const MAX_K = 48;
 /** The cutoffs that are tried, as factors on the median link's effective distance. */
 const CUTOFFS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
-/** A centre's gamma stands this many times above the line through the later ones. */
-const MARGIN = 3;
+/** After the last centre, gamma drops this many times as steeply as it does on average. */
+const MARGIN = 4;
+/** A centre's nearest denser point is this many times as far away as its last neighbour. */
+const ISOLATION = 2;
 /** Of the Calinski-Harabasz choice in k. */
 const CH_SHARE = 0.05;
 
@@ -43,7 +46,10 @@ function sharpestDensities(links: Graph, lengths: Float64Array): Float64Array {
 }
 
 /** Clusters with k unknown. Each point that is no centre follows its nearest denser point. */
-export function edd(points: Matrix, links: Graph): Int32Array {
+export function edd(points: Matrix): Int32Array {
+  if (points.rows < 3) return new Int32Array(points.rows);
+  const lists = neighbourLists(points, Math.min(LINKS.most, Math.ceil(LINKS.share * points.rows)));
+  const links = eitherWay(lists);
   const squares = squaredDistances(points, points);
   const distances = { ...squares, data: squares.data.map(Math.sqrt) };
   const rho = sharpestDensities(links, effectiveDistances(distances, links));
@@ -55,7 +61,8 @@ export function edd(points: Matrix, links: Graph): Int32Array {
     let parent = byDensity[0];
     for (let i = 1; i < rank; i++) if (row[byDensity[i]] < row[parent]) parent = byDensity[i];
     parents[point] = parent;
-    gamma[point] = rho[point] * (rank > 0 ? row[parent] : Math.max(...row));
+    const delta = rank > 0 ? row[parent] : Math.max(...row);
+    if (rank === 0 || delta > ISOLATION * lists.distances[(point + 1) * lists.k - 1]) gamma[point] = rho[point] * delta;
   });
   const peaks = byDensity.toSorted((a, b) => gamma[b] - gamma[a]);
 
@@ -72,12 +79,9 @@ export function edd(points: Matrix, links: Graph): Int32Array {
   return labelsFor(Math.round((1 - CH_SHARE) * bySlope + CH_SHARE * byIndex));
 }
 
-/** The last rank at which the falling gammas still drop far more steeply than they do after it. */
+/** The last rank after which the falling gammas drop clearly faster than their mean slope. */
 function countPeaks(gammas: number[], most: number): number {
-  for (let k = most; k > 1; k--) {
-    const floor = gammas[k];
-    const later = gammas[Math.min(3 * k + 3, gammas.length - 1)];
-    if (gammas[k - 1] > MARGIN * Math.max(later, floor / 2)) return k;
-  }
+  const steep = (MARGIN * gammas[0]) / gammas.length;
+  for (let k = most; k > 1; k--) if (gammas[k - 1] - gammas[k] > steep) return k;
   return 1;
 }

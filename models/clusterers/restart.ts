@@ -13,8 +13,8 @@ export interface Scored {
 /** A fresh start moves many events to other ids, so it must be better by this share. */
 const MARGIN = 0.05;
 
-export function steadier<T extends Scored>(warm: T | undefined, cold: T): T {
-  return warm && cold.error >= (1 - MARGIN) * warm.error ? warm : cold;
+export function steadier<T extends Scored>(warm: T | undefined, cold: T, margin = MARGIN): T {
+  return warm && cold.error >= (1 - margin) * warm.error ? warm : cold;
 }
 
 /** The candidates that a search for k centres can afford in each round. */

@@ -80,7 +80,7 @@ export function shotVotes({ prototypes, queries, beliefs, lambda }: Shot, rows: 
 export function laplacianShot({ tags, embeddings, options, random }: GuideTask): Voter {
   const queries = selectRows(embeddings, random.choose(embeddings.rows, QUERIES));
   // A label has a prototype in each cluster that it was given in: the mean of two far regions lies in neither.
-  const parts = tags.labels.map((label, i) => label + (process.env.ONE ? 0 : tags.names.length * tags.clusters[i]));
+  const parts = tags.labels.map((label, i) => label + tags.names.length * tags.clusters[i]);
   const owners = new Int32Array(renumber(parts));
   parts.forEach((part, i) => (owners[part] = tags.labels[i]));
   const points = options.variant === 'rectified' ? rectified(tags.embeddings, parts, queries) : groupMeans(tags.embeddings, parts, owners.length);

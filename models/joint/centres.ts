@@ -1,12 +1,20 @@
 import type { Clusterer } from '../clusterers/clusterer.js';
-import { converge } from '../clusterers/k-means.js';
-import { coldStart, steadier } from '../clusterers/restart.js';
+import { eitherWay, neighbourLists } from '../affinities/of-points.js';
+import { agglomerate, normalisedCutOf } from '../clusterers/agglomeration.js';
+import { converge, groupMeans } from '../clusterers/k-means.js';
+import { moveNodes } from '../clusterers/leiden.js';
+import { steadier } from '../clusterers/restart.js';
 import { nearestRows } from '../kernels.js';
 import { type Matrix, selectRows } from '../matrix.js';
+import { radius } from '../metrics/stability.js';
+import { clamp } from '../statistics.js';
 import type { TrainingState } from '../network/backend.js';
-import { freeParameter, type JointStage, type JointTask, valuesOf, WARM_UP } from './joint.js';
+import { freeParameter, type JointStage, type JointTask, rampOf, valuesOf, WARM_UP } from './joint.js';
 
-const SAMPLE = 1500;
+const SAMPLE = 4000;
+const NEIGHBOURS = 15;
+/** At the end of the ramp, fresh centres must be better by this share. */
+const MARGIN = 0.4;
 
 /** At most `SAMPLE` of the codes. */
 export function someCodes({ random }: JointTask, codes: Matrix): Matrix {
@@ -14,20 +22,35 @@ export function someCodes({ random }: JointTask, codes: Matrix): Matrix {
 }
 
 /**
- * The `--clusters` trained centres. They are seeded by k-means up to the end of the warm-up. Later they are seeded
- * again when one has no members, or when the stream has moved so that a fresh k-means is clearly better.
+ * The `--clusters` trained centres. They are seeded from the codes' own groups up to the end of the warm-up. Later they
+ * are seeded again when one has no members, or when the stream has moved so that fresh ones fit clearly better.
  */
 export function tendCentres(task: JointTask, { codes, first }: JointStage, warmUp = WARM_UP): TrainingState {
   const { state, options, random } = task;
   const centres = state.parameters.centres as TrainingState | undefined;
   const points = someCodes(task, codes);
   const k = Math.min(options.clusters!, points.rows);
-  const warm = centres && state.age > warmUp ? converge(points, valuesOf(centres)) : undefined;
-  const whole = warm?.centres.rows === k && centres!.sizes[0] === k;
+  const owners = centres?.sizes[0] === k && state.age > warmUp ? nearestRows(points, valuesOf(centres)).indices : undefined;
+  const whole = owners && new Set(owners).size === k;
   if (whole && !first) return centres!;
-  const cold = coldStart(points, k, random);
-  return whole && steadier(warm, cold) === warm ? centres! : (state.parameters.centres = freeParameter(cold.centres));
+
+  const graph = eitherWay(neighbourLists(points, clamp(Math.floor(points.rows / (3 * k)), 3, NEIGHBOURS)));
+  const judged = (labels: Int32Array): { centres: Matrix; error: number } => {
+    const fit = converge(points, groupMeans(points, labels, k), 0);
+    return { ...fit, error: normalisedCutOf(graph, fit.labels, k) + fit.error / (points.rows * radius(points) ** 2 || 1) };
+  };
+  const [warm, cold] = [whole ? judged(owners) : undefined, judged(agglomerate(points, graph, k, random))];
+  return steadier(warm, cold, MARGIN * rampOf(state)) === warm ? centres! : (state.parameters.centres = freeParameter(cold.centres));
 }
 
 export const byNearestCentre: Clusterer = ({ codes, memo }) =>
   nearestRows(codes, valuesOf(memo.joint!.parameters.centres, 'average')).indices;
+
+/** The same, with the borders then moved to where the codes' neighbour graph is thinnest. */
+export const byCentreAndNeighbours: Clusterer = (sample, random) => {
+  const labels = byNearestCentre(sample, random);
+  const { codes, options } = sample;
+  if (codes.rows < 3 * NEIGHBOURS * options.clusters!) return labels;
+  moveNodes(eitherWay(neighbourLists(codes, NEIGHBOURS)), { volumes: new Float64Array(codes.rows).fill(1), penalty: 0 }, labels, random);
+  return labels;
+};

@@ -32,7 +32,7 @@ export const dclam: Joint = (task) => {
     const memories = tendCentres(task, stage);
     // The best beta depends on the codes' scale, so it follows the usual squared distance to a memory.
     const beta = 1 / Math.max(mean(nearestRows(stage.codes, valuesOf(memories)).distances), 0.01);
-    const size = Math.min(1, (Number(process.env.W ?? 1) * pressureOf(task)) / STEPS);
+    const size = Math.min(1, pressureOf(task) / STEPS);
     return (tape) => {
       const { codes, error } = encode(tape, stage);
       return error(recall(tape.tf, codes, tape.read(memories), { beta, steps: size > 0 ? STEPS : 0, size }));

@@ -16,7 +16,7 @@ import { lengths, rowsAt, squaredGaps, TINY, weighted } from './tensor-math.js';
 /** Centres lie this many times as far apart as their clusters' means do in the input. */
 export const KAPPA = 3;
 const NEIGHBOURS = 5;
-const SHARPENING = Number(process.env.W ?? 10);
+const SHARPENING = 10;
 /** One step in this many is on the structure, in place of the paper's pass at the end of each epoch. */
 const TURN = 4;
 

@@ -13,7 +13,7 @@ import { meanOfRows, safeLog, squaredGaps, TINY, weighted } from './tensor-math.
 
 const TEMPERATURE = 20;
 /** Of both the silhouette and the entropy. */
-const WEIGHT = Number(process.env.W ?? 3);
+const WEIGHT = 3;
 
 /** `memberships` is [codes x clusters], with two clusters or more. */
 export function softSilhouette(tf: TensorFlow, codes: Tensor2D, memberships: Tensor2D): Scalar {

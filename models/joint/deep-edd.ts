@@ -1,8 +1,7 @@
 // From "DeepEDD: Nonparametric Deep Graph Clustering Through Effective Distance and Density" (Ma, He, Lei, Shi, Peng and Niu).
 import type { Scalar, Tensor2D } from '@tensorflow/tfjs-core';
 import type { NeighbourLists } from '../affinities/affinity.js';
-import { eitherWay, neighbourLists } from '../affinities/of-points.js';
-import { edd, LINKS } from '../clusterers/edd.js';
+import { edd } from '../clusterers/edd.js';
 import { groupMeans } from '../clusterers/k-means.js';
 import { nearestRows } from '../kernels.js';
 import { type Matrix, selectRows, zeros } from '../matrix.js';
@@ -15,7 +14,7 @@ import { autoencoder } from './autoencoder.js';
 import { attend } from './graph-attention.js';
 import { freeParameter, type Joint, type JointTask, networkFor, pressureOf, valuesOf, WARM_UP } from './joint.js';
 import { sharpening } from './sharpening.js';
-import { crossEntropy, held, lengths, meanSquaredGap, products, rowsAt, weighted } from './tensor-math.js';
+import { crossEntropy, lengths, meanSquaredGap, products, rowsAt, weighted } from './tensor-math.js';
 
 /** A step's subgraph is this many seeds, each with its nearest neighbours. */
 const SEEDS = 24;
@@ -26,7 +25,7 @@ const MASKED_FEATURES = 0.2;
 const HIDDEN = 32;
 const TEMPERATURE = 0.5;
 const FIRST_FUSION = 0.1;
-const WEIGHTS = { means: Number(process.env.W ?? 0.1), sharpening: Number(process.env.W2 ?? 1), distillation: 1 };
+const WEIGHTS = { means: 0.1, sharpening: 1, distillation: 1 };
 const SAMPLE = 1000;
 
 interface Subgraph {
@@ -90,12 +89,12 @@ function graphBranch(task: JointTask): (tape: Tape, subgraph: Subgraph, plain: T
 
 export const deepEdd: Joint = (task) => {
   const { state, lists, random } = task;
-  const encode = autoencoder(task);
+  const encode = autoencoder(task, { neighbours: true });
   const branch = graphBranch(task);
   return (stage) => {
     const points = selectRows(stage.codes, random.choose(stage.codes.rows, SAMPLE));
     const known = state.age > WARM_UP && !stage.first ? valuesOf(state.parameters.centres) : undefined;
-    const labels = known ? nearestRows(points, known).indices : points.rows > 2 ? edd(points, eitherWay(neighbourLists(points, LINKS))) : new Int32Array(points.rows);
+    const labels = known ? nearestRows(points, known).indices : edd(points);
     const means = groupMeans(points, labels, Math.max(...labels) + 1);
     state.parameters.centres = freeParameter(means);
     const pressure = pressureOf(task);
@@ -110,7 +109,7 @@ export const deepEdd: Joint = (task) => {
         [1, error()],
         [1, loss],
         // Only the plain encoder is served, so the two branches are held together.
-        [WEIGHTS.distillation, meanSquaredGap(tf, plain, process.env.HELD ? held(tf, fused) : fused)],
+        [WEIGHTS.distillation, meanSquaredGap(tf, plain, fused)],
         [pressure * WEIGHTS.means, meanSquaredGap(tf, fused, nearest)],
         [pressure * WEIGHTS.sharpening, sharpening(tf, fused, upload(tf, means))],
       );

@@ -8,7 +8,7 @@ import type { Random } from '../random.js';
 import { argmax, groupBy, spaced } from '../statistics.js';
 
 const TO_MERGE = 0.9;
-const TO_SPLIT = Number(process.env.SP ?? 1e-3);
+const TO_SPLIT = 1e-4;
 /** A cluster that is over this many times as large as the other is also tested by its nearest part alone. */
 const SIZE_GUARD = 2;
 /** The test's power grows with its sample, so the smaller cluster gives at most this many points. */

@@ -15,7 +15,7 @@ const FIRST_K = 35;
 /** Among few events it starts with fewer clusters, of this many each. */
 const MEMBERS = 24;
 const SAMPLE = 3000;
-const WEIGHT = Number(process.env.W ?? 1);
+const WEIGHT = 1;
 
 /** Pulls each code to every centre, by the p-value between that and its own. There must be two centres or more. */
 export function pullLoss(tf: TensorFlow, codes: Tensor2D, centres: Tensor2D, chances: Matrix): Scalar {
@@ -31,7 +31,7 @@ export function pullLoss(tf: TensorFlow, codes: Tensor2D, centres: Tensor2D, cha
 
 export const dipDeck: Joint = (task) => {
   const { state, random } = task;
-  const encode = autoencoder(task);
+  const encode = autoencoder(task, { neighbours: true });
   return (stage) => {
     const rows = random.choose(stage.codes.rows, SAMPLE);
     const points = selectRows(stage.codes, rows);

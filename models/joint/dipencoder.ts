@@ -19,7 +19,7 @@ import { products, rowsAt, weighted } from './tensor-math.js';
 const BATCH = { clusters: 10, members: 25 };
 const MAX_TESTED = 200;
 /** The paper's 4 times the first reconstruction error, which is about the inputs' variance of 16. */
-const WEIGHT = Number(process.env.W ?? 64);
+const WEIGHT = 64;
 
 type Pair = [a: number, b: number];
 

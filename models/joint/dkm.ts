@@ -7,7 +7,7 @@ import { tendCentres } from './centres.js';
 import { freeParameter, type Joint, pressureOf, RAMP, WARM_UP } from './joint.js';
 import { meanOfRows, squaredGaps, weighted } from './tensor-math.js';
 
-const WEIGHT = Number(process.env.W ?? 0.3);
+const WEIGHT = 0.1;
 const HARD = 1000;
 const LEVELS = 40;
 

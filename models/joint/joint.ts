@@ -49,16 +49,16 @@ export type Joint = (task: JointTask) => (stage: JointStage) => JointRun['loss']
 
 /** In steps. A method's own term is off during the warm-up, and then rises to its full weight. */
 export const WARM_UP = 200;
-export const RAMP = 800;
+export const RAMP = 4000;
 
 /** From 0 to 1, for a stage. */
 export function rampOf({ age }: JointState): number {
   return age < WARM_UP ? 0 : clamp((age - WARM_UP + 100) / RAMP, 0, 1);
 }
 
-/** The factor on a method's own term. */
+/** The factor on a method's own term. It rises late, or the clusters of the first few events would be set for good. */
 export function pressureOf({ state, options }: JointTask): number {
-  return rampOf(state) * (options.strength ?? 1);
+  return rampOf(state) ** 2 * (options.strength ?? 1);
 }
 
 /** The network of this name, made anew unless it has these sizes. */

@@ -9,12 +9,15 @@ import { download, upload } from '../network/tensor-network.js';
 import type { TensorFlow } from '../objectives/objective.js';
 import type { Random } from '../random.js';
 import { hardLabels } from '../soft-labels.js';
+import { clamp } from '../statistics.js';
 import { someCodes } from './centres.js';
-import { type Joint, networkFor, pressureOf, RAMP, WARM_UP } from './joint.js';
+import { type Joint, networkFor, WARM_UP } from './joint.js';
 import { crossEntropy, meanSquaredGap, rowsAt, weighted } from './tensor-math.js';
 
-const NOISE = Number(process.env.ND ?? 5);
-const SIGMA = Number(process.env.W ?? 0.15);
+const NOISE = 5;
+const SIGMA = 0.15;
+/** The steps over which the noise rises from 0 to SIGMA. */
+const RAMP = 800;
 const SAMPLES = 200;
 const BATCH = 256;
 
@@ -39,11 +42,12 @@ export function matching(tf: TensorFlow, generated: Tensor2D, real: Matrix): { n
 export const nimlc: Joint = (task) => {
   const { encoder, inputs, state, options, random } = task;
   const k = options.clusters!;
+  const sigma = (): number => SIGMA * (options.strength ?? 1) * clamp((state.age - WARM_UP + 100) / RAMP, 0, 1);
   const before = state.networks.generator;
   const generator = networkFor(task, 'generator', [k + NOISE, 128, 128, inputs.width], 'writes');
   const head = networkFor(task, 'head', [encoder.sizes.at(-1)!, k + NOISE]);
   const some = someCodes(task, inputs);
-  const taken = nearestRows(some, forward(generator, drawLatents(k, SIGMA * pressureOf(task), random))).indices;
+  const taken = nearestRows(some, forward(generator, drawLatents(k, sigma(), random))).indices;
   // Matching never revives a cluster that no event is nearest to, so it all starts again.
   const starved = state.age >= WARM_UP + RAMP && new Set(taken.map((sample) => sample % k)).size < Math.min(k, some.rows);
   if (generator !== before || starved) state.age = 0;
@@ -52,7 +56,7 @@ export const nimlc: Joint = (task) => {
 
   return () => (tape) => {
     const { tf } = tape;
-    const latents = drawLatents(k, SIGMA * pressureOf(task), random);
+    const latents = drawLatents(k, sigma(), random);
     const generated = tape.pass(generator, upload(tf, latents));
     const every = new Int32Array(latents.rows).map((_, i) => i);
     const { nearest, matched, error } =

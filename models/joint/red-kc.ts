@@ -5,10 +5,10 @@ import { download, upload } from '../network/tensor-network.js';
 import { median, sum } from '../statistics.js';
 import { autoencoder } from './autoencoder.js';
 import { someCodes, tendCentres } from './centres.js';
-import { type Joint, valuesOf } from './joint.js';
+import { type Joint, pressureOf, valuesOf } from './joint.js';
 import { squaredLengths, weighted } from './tensor-math.js';
 
-const WEIGHT = Number(process.env.W ?? 0.3);
+const WEIGHT = 0.1;
 const ITERATIONS = 5;
 /** The share by which all weights shrink before each stage. */
 const DECAY = 1e-3;
@@ -37,7 +37,7 @@ export function reweightedCentres(points: Matrix, centres: Matrix, delta: number
 }
 
 export const redKc: Joint = (task) => {
-  const { encoder, state, options } = task;
+  const { encoder, state } = task;
   const encode = autoencoder(task);
   return (stage) => {
     const kept = tendCentres(task, stage);
@@ -54,7 +54,7 @@ export const redKc: Joint = (task) => {
       const { indices, distances } = nearestRows(download(codes), centres);
       const weights = tf.tensor1d(distances.map((square) => deltaWeight(Math.sqrt(square), delta)));
       const own = tf.mean(tf.mul(squaredLengths(tf, tf.sub(codes, upload(tf, selectRows(centres, indices)))), weights));
-      return weighted(tf, [1, error()], [WEIGHT * (options.strength ?? 1), own]);
+      return weighted(tf, [1, error()], [WEIGHT * pressureOf(task), own]);
     };
   };
 };

@@ -3,14 +3,17 @@ import type { Scalar, Tensor2D } from '@tensorflow/tfjs-core';
 import { selectRows } from '../matrix.js';
 import { upload } from '../network/tensor-network.js';
 import { edgeSampler } from '../objectives/edge-sampler.js';
+import { negTsne } from '../objectives/neg-tsne.js';
 import type { TensorFlow } from '../objectives/objective.js';
-import { stretchOf, umapLoss } from '../objectives/umap.js';
+import { stretchOf } from '../objectives/umap.js';
 import { tendCentres } from './centres.js';
 import { type Joint, pressureOf } from './joint.js';
 import { held, meanOfRows, normalisedRows, squaredGaps, weighted } from './tensor-math.js';
 
-const BATCH = { edges: 256, negatives: Number(process.env.NEG ?? 5) };
-const WEIGHT = Number(process.env.W ?? 0.1);
+const BATCH = { edges: 256, negatives: 16 };
+/** UMAP's loss in its bounded form (Damrich et al.), which parts groups that touch better than the plain one does. */
+const CROSS_ENTROPY = negTsne(1);
+const WEIGHT = 0.1;
 
 /** The similarities over each cluster's mass, normalised by row. Unlike DEC's, they are not squared. */
 export function targetsOf(tf: TensorFlow, similarities: Tensor2D): Tensor2D {
@@ -34,7 +37,7 @@ export const uec: Joint = (task) => {
       const { tf } = tape;
       const batch = nextBatch();
       const codes = tape.pass(encoder, upload(tf, selectRows(stage.blurred, batch.points)));
-      const embedding = (): Scalar => tape.onEdges(umapLoss(), codes, batch);
+      const embedding = (): Scalar => tape.onEdges(CROSS_ENTROPY, codes, batch);
       const clustering = (): Scalar => tf.mul(clusterTerm(tf, codes, tape.read(centres), options.variant === 'plus'), weight);
       if (weight === 0) return embedding();
       if (options.variant === 'comma') return step % 2 === 0 ? embedding() : clustering();

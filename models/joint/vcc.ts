@@ -12,9 +12,9 @@ import { lengths, rowsAt, weighted } from './tensor-math.js';
 
 /** Of each of the two sets of edges, in a batch. */
 const EDGES = 128;
-const NEGATIVES = Number(process.env.NEG ?? 5);
+const NEGATIVES = 5;
 const MAX_COUNT = 10;
-const SHARPENING = Number(process.env.W ?? 1);
+const SHARPENING = 1;
 /** Keeps the repulsion of identical events finite. */
 const SOFTENING = 1e-3;
 
@@ -62,7 +62,7 @@ export const vcc: Joint = (task) => {
         [1, contraction(tf, boundary)],
         [1, expansion(tf, boundary)],
         [1, contraction(tf, inner)],
-        [Number(process.env.E ?? 2 * NEGATIVES), expansion(tf, apart)],
+        [2 * NEGATIVES, expansion(tf, apart)],
         [SHARPENING * pressureOf(task), sharpening(tf, codes, tape.read(centres))],
       );
     };

@@ -2,7 +2,7 @@
 import { binaryAffinity } from '../affinities/binary.js';
 import { mutualAffinity } from '../affinities/mutual.js';
 import { softmaxAffinity } from '../affinities/softmax.js';
-import { byNearestCentre } from '../joint/centres.js';
+import { byCentreAndNeighbours, byNearestCentre } from '../joint/centres.js';
 import { dclam } from '../joint/dclam.js';
 import { dcrl } from '../joint/dcrl.js';
 import { dcss } from '../joint/dcss.js';
@@ -18,7 +18,7 @@ import { vcc } from '../joint/vcc.js';
 import type { Method } from '../method.js';
 import { byDensityPeaks } from './edd.js';
 
-type Changes = Partial<Pick<Method, 'needs' | 'takes' | 'variants' | 'affinity' | 'clusterer'>>;
+type Changes = Partial<Pick<Method, 'needs' | 'takes' | 'variants' | 'affinity' | 'clusterer' | 'exertion'>>;
 
 const FINDS_K: Changes = { needs: [], takes: ['strength'] };
 
@@ -37,7 +37,7 @@ export const DEEP_METHODS: Method[] = [
   deep('vcc', vcc, 'Very compact clusters: contracts strong edges, and holds weak ones at a length', { affinity: softmaxAffinity }),
   deep('dclam', dclam, 'An autoencoder that decodes each code after a pull to learned memories'),
   deep('red-kc', redKc, 'An autoencoder with a k-means term that outliers hardly move'),
-  deep('uec', uec, "UMAP's loss on mutual neighbours, with a pull to trained centres", { affinity: mutualAffinity, variants: ['light-plus', 'plus', 'comma'] }),
+  deep('uec', uec, "UMAP's loss on mutual neighbours, with a pull to trained centres", { affinity: mutualAffinity, clusterer: byCentreAndNeighbours, exertion: { steps: 3, rate: 2.5, blur: 0.5 }, variants: ['light-plus', 'plus', 'comma'] }),
   deep('dcss', dcss, 'An autoencoder that raises the soft silhouette'),
   deep('nimlc', nimlc, 'A generator for each cluster, and an encoder that tells their samples apart', { clusterer: byClusterHead }),
   deep('dipdeck', dipDeck, 'Finds k: an autoencoder whose clusters merge and split by dip tests', FINDS_K),

@@ -1,11 +1,8 @@
-import { eitherWay, neighbourLists } from '../affinities/of-points.js';
 import { onDraw } from '../clusterers/draw.js';
-import { edd, LINKS } from '../clusterers/edd.js';
+import { edd } from '../clusterers/edd.js';
 import { partitioning } from './partitioning.js';
 
-export const byDensityPeaks = onDraw({ size: () => 1000 }, ({ points }) =>
-  edd(points, eitherWay(neighbourLists(points, LINKS))),
-);
+export const byDensityPeaks = onDraw({ size: () => 1000 }, ({ points }) => edd(points));
 
 export const eddMethod = partitioning({
   name: 'edd',

@@ -1,6 +1,6 @@
 // Label-free measures of how an embedding keeps the inputs' distances. Row i of both matrices is one event.
 import { type Matrix, squaredDistance } from '../matrix.js';
-import { groupBy, mean, sum } from '../statistics.js';
+import { mean, sum } from '../statistics.js';
 import { nearestOthers } from './neighbourhoods.js';
 import { areaUnderCurve } from './ranking.js';
 
@@ -21,14 +21,10 @@ export function congruence(a: Float64Array, b: Float64Array): number {
 }
 
 export function pearson(a: Float64Array, b: Float64Array): number {
-  const [first, second] = [a, b].map((values) =>
-    values.map(
-      (
-        (centre) => (value: number) =>
-          value - centre
-      )(mean(values)),
-    ),
-  );
+  const [first, second] = [a, b].map((values) => {
+    const centre = mean(values);
+    return values.map((value) => value - centre);
+  });
   return congruence(first, second);
 }
 
@@ -37,9 +33,18 @@ export function spearman(a: Float64Array, b: Float64Array): number {
 }
 
 /** Ties share their mean rank. */
-function ranksOf(values: Float64Array): Float64Array {
-  const ranks = new Map([...groupBy(values.toSorted())].map(([value, places]) => [value, mean(places)]));
-  return values.map((value) => ranks.get(value)!);
+export function ranksOf(values: Float64Array): Float64Array {
+  const sorted = values.toSorted();
+  const countBelow = (value: number, orEqual: boolean): number => {
+    let [low, high] = [0, sorted.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (sorted[middle] < value || (orEqual && sorted[middle] === value)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  };
+  return values.map((value) => (countBelow(value, false) + countBelow(value, true) - 1) / 2);
 }
 
 /**
@@ -65,7 +70,8 @@ export function meanRelativeRankError(from: Matrix, to: Matrix, k: number): numb
   return error / (rows * worst);
 }
 
-function rankOf(distances: Float64Array, item: number): number {
+/** From 1. */
+export function rankOf(distances: ArrayLike<number>, item: number): number {
   let rank = 1;
   for (let other = 0; other < distances.length; other++) if (distances[other] < distances[item]) rank++;
   return rank;

@@ -1,10 +1,14 @@
 import { renumber } from '../../models/clusterers/leiden.js';
 import { type Matrix, selectRows } from '../../models/matrix.js';
-import { pairDistances } from '../../models/metrics/distances.js';
+import { meanRelativeRankError, pairDistances } from '../../models/metrics/distances.js';
+import { importanceAlignment } from '../../models/metrics/importance.js';
 import { neighbourPreservation, type Preservation } from '../../models/metrics/neighbourhoods.js';
+import { Random } from '../../models/random.js';
 import { spaced } from '../../models/statistics.js';
 import { cohortsOf } from '../clusters/cohorts.js';
-import { toInputs, toTable } from '../features/transform.js';
+import { pickRows } from '../features/layout.js';
+import { nameOf } from '../features/observation.js';
+import { toFeatures, toInputs, toTable } from '../features/transform.js';
 import { FIRST_ROUND, MIN_EVENTS } from '../learner/schedule.js';
 import { type LabelBook, MAX_LABELS, NO_LABEL } from './labels.js';
 import type { Point, Recording } from './recorder.js';
@@ -100,20 +104,56 @@ export class Evidence {
     return [points.map(({ row }) => clusters[row]), numbers];
   });
 
-  /** Emitted embeddings against the last snapshot's input space, the only one that holds them all. */
-  readonly spaces = once((): [inputs: Matrix, embeddings: Matrix] => {
+  /** The sampled events of the second half that the last snapshot can read, as its table. */
+  private readonly specimens = once(() => {
     this.emitted();
     const { transform, nodes } = this.recording.snapshot!;
     if (nodes) throw new Unmeasurable('a stream of edges has no input space');
-    const specimens = this.recording.specimens.filter(({ row }) => row >= this.half);
-    const table = toTable(
-      transform,
-      specimens.map(({ event }) => event),
-    );
-    const rows = [...specimens.keys()].filter((row) => !table.faults.has(row));
+    const late = this.recording.specimens.filter(({ row }) => row >= this.half);
+    const table = toTable(transform, late.map(({ event }) => event));
+    const rows = [...late.keys()].filter((row) => !table.faults.has(row));
     enough(rows.length, 2 * NEIGHBOURS + 1, 'events in the sample of the second half');
-    const inputs = selectRows(toInputs(transform, table), rows);
-    return [inputs, selectRows(embeddingsOf(specimens), rows)];
+    return { transform, table: pickRows(table, rows), points: rows.map((row) => late[row]) };
+  });
+
+  /** Emitted embeddings against the last snapshot's input space, the only one that holds them all. */
+  readonly spaces = once((): [inputs: Matrix, embeddings: Matrix] => {
+    const { transform, table, points } = this.specimens();
+    return [toInputs(transform, table), embeddingsOf(points)];
+  });
+
+  /** Those that have a cluster, with the ids numbered from 0. */
+  readonly clusteredSpaces = once((): [inputs: Matrix, embeddings: Matrix, labels: Int32Array] => {
+    const [inputs, embeddings] = this.spaces();
+    const ids = this.specimens().points.map(({ row }) => this.recording.clusters[row]);
+    const rows = [...ids.keys()].filter((i) => ids[i] >= 0);
+    const labels = Int32Array.from(rows, (i) => ids[i]);
+    if (renumber(labels) < 3) throw new Unmeasurable('the second half has under three clusters');
+    return [selectRows(inputs, rows), selectRows(embeddings, rows), labels];
+  });
+
+  readonly importance = once(() => {
+    this.partition();
+    this.spaces();
+    const { transform, table, points } = this.specimens();
+    const codes = points.map(({ row }) => this.recording.labels[row]);
+    const rows = [...codes.keys()].filter((i) => codes[i] !== NO_LABEL).slice(0, PAIRED_EVENTS);
+    enough(rows.length, 100, 'labelled events in the sample of the second half');
+    const labels = Int32Array.from(rows, (i) => codes[i]);
+    renumber(labels);
+    const features = toFeatures(transform, pickRows(table, rows));
+    const alignment = importanceAlignment(features, selectRows(embeddingsOf(points), rows), labels, Random.seeded(0));
+    if (Number.isNaN(alignment.trust + alignment.spearman)) throw new Unmeasurable('no field matters more to the labels than another');
+    return alignment;
+  });
+
+  /** For the labelled events of the sample: whether a guided method gave each its own label. */
+  readonly guesses = once((): number[] => {
+    this.partition();
+    const { labels, book } = this.recording;
+    const points = this.points().filter(({ row, label }) => labels[row] !== NO_LABEL && label !== undefined);
+    if (points.length === 0) throw new Unmeasurable('needs a guided method');
+    return points.map(({ row, label }) => +(label === nameOf(book!.names[labels[row]])));
   });
 
   readonly preservation = once((): Preservation => neighbourPreservation(...this.spaces(), NEIGHBOURS));
@@ -123,6 +163,12 @@ export class Evidence {
     const [inputs, embeddings] = this.spaces();
     const rows = spaced([...Array(inputs.rows).keys()], PAIRED_EVENTS);
     return [selectRows(inputs, rows), selectRows(embeddings, rows)];
+  });
+
+  /** Of the neighbours in the input, and of those in the embedding. */
+  readonly rankErrors = once(() => {
+    const [inputs, embeddings] = this.fewSpaces();
+    return [meanRelativeRankError(inputs, embeddings, NEIGHBOURS), meanRelativeRankError(embeddings, inputs, NEIGHBOURS)];
   });
 
   readonly distances = once((): [Float64Array, Float64Array] => {

@@ -5,28 +5,14 @@ import {
   purity,
 } from '../../models/metrics/agreement.js';
 import { cohortBalance, fairnessError, sizeBalance } from '../../models/metrics/balance.js';
-import { congruence, linkAuc, meanRelativeRankError, spearman } from '../../models/metrics/distances.js';
-import { neighbourAccuracy } from '../../models/metrics/neighbourhoods.js';
 import { gaussianMemberships, silhouette, softSilhouette } from '../../models/metrics/partition-quality.js';
 import { areaUnderCurve, averagePrecision } from '../../models/metrics/ranking.js';
 import { mean } from '../../models/statistics.js';
-import { type Evidence, NEIGHBOURS, type Side, Unmeasurable } from './evidence.js';
-
-export interface Measure {
-  /** Its name in JSON, which is a public promise. */
-  key: string;
-  title: string;
-  /** One line on what it is computed from. */
-  about: string;
-  unit: 'count' | 'share' | 'score';
-  /** True if it needs `--label`. */
-  labelled?: boolean;
-  /** Throws `Unmeasurable`, with the reason, where it has no value. */
-  compute(evidence: Evidence): number;
-}
+import { EMBEDDING_MEASURES } from './embedding-measures.js';
+import { type Side, Unmeasurable } from './evidence.js';
+import type { Measure } from './measure.js';
 
 type Compute = Measure['compute'];
-const VOTERS = 5;
 
 function ofPartition(metric: (labels: Int32Array, clusters: Int32Array) => number): Compute {
   return ({ partition }) => metric(partition().labels, partition().clusters);
@@ -95,6 +81,10 @@ export const MEASURES: readonly Measure[] = [
     unit: 'score',
     labelled: true,
     compute: ofPartition(purity),
+  },
+  {
+    key: 'label_accuracy', title: 'Label accuracy', about: "a guided method's labels against the events' own, second half", unit: 'score', labelled: true,
+    compute: ({ guesses }) => mean(guesses()),
   },
   {
     key: 'ids',
@@ -190,63 +180,7 @@ export const MEASURES: readonly Measure[] = [
     labelled: true,
     compute: ({ detection }) => flaggedShare(detection().normal),
   },
-  {
-    key: 'knn_accuracy',
-    title: `${VOTERS}-NN accuracy`,
-    about: 'labels voted by neighbours in the embedding, second half',
-    unit: 'score',
-    labelled: true,
-    compute: ({ labelledPoints: sample }) => neighbourAccuracy(sample().embeddings, sample().labels, VOTERS),
-  },
-  {
-    key: 'trustworthiness',
-    title: 'Trustworthiness',
-    about: `how near in the input the ${NEIGHBOURS} nearest in the embedding are`,
-    unit: 'score',
-    compute: ({ preservation }) => preservation().trustworthiness,
-  },
-  {
-    key: 'neighbour_recall',
-    title: 'Neighbour recall',
-    about: `how many of the ${NEIGHBOURS} nearest in the input stay so`,
-    unit: 'score',
-    compute: ({ preservation }) => preservation().recall,
-  },
-  {
-    key: 'distance_spearman',
-    title: 'Distance Spearman',
-    about: 'rank correlation of all distances in the input and in the embedding',
-    unit: 'score',
-    compute: ({ distances }) => spearman(...distances()),
-  },
-  {
-    key: 'congruence',
-    title: 'Congruence',
-    about: 'the cosine between those two lists of distances',
-    unit: 'score',
-    compute: ({ distances }) => congruence(...distances()),
-  },
-  {
-    key: 'link_auc',
-    title: 'Link AUC',
-    about: 'how well the embedding tells neighbours in the input from other pairs',
-    unit: 'score',
-    compute: ({ fewSpaces }) => linkAuc(...fewSpaces(), NEIGHBOURS),
-  },
-  {
-    key: 'mrre_input',
-    title: 'Rank error, input',
-    about: 'how far neighbours in the input slip in rank; 0 is best',
-    unit: 'score',
-    compute: ({ fewSpaces }) => meanRelativeRankError(...fewSpaces(), NEIGHBOURS),
-  },
-  {
-    key: 'mrre_embedding',
-    title: 'Rank error, embedding',
-    about: 'the same for neighbours in the embedding',
-    unit: 'score',
-    compute: ({ fewSpaces }) => meanRelativeRankError(fewSpaces()[1], fewSpaces()[0], NEIGHBOURS),
-  },
+  ...EMBEDDING_MEASURES,
   {
     key: 'id_churn',
     title: 'Id churn',

@@ -17,6 +17,8 @@ export interface Point {
   row: number;
   embedding: number[];
   group?: string | null;
+  /** The record's own, from a guided method. */
+  label?: string | null;
 }
 
 export interface Specimen extends Point {
@@ -119,7 +121,7 @@ export class Recorder implements Sink {
     // Cloned, since a slice of a string would keep its whole chunk of input alive.
     const group = (): string | null => structuredClone(nameOf(flat.group));
     const event = (): Observation => ({ fields: flat.fields, values: structuredClone(flat.values), group: group() });
-    this.points.offer(() => ({ row, embedding, group: group() }));
+    this.points.offer(() => ({ row, embedding, group: group(), label: record.label }));
     this.specimens.offer(() => ({ row, embedding, event: event() }));
     this.probes.offer(event);
   }

@@ -1,5 +1,6 @@
 import { type Evidence, Unmeasurable } from './evidence.js';
-import { type Measure, MEASURES } from './measures.js';
+import type { Measure } from './measure.js';
+import { MEASURES } from './measures.js';
 
 export interface Result {
   measure: Measure;

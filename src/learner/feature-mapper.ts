@@ -85,7 +85,7 @@ export class FeatureMapper implements Mapper {
       'layout' in method
         ? distil(method.layout(settings), method.depth, course)
         : 'joint' in method
-          ? trainTogether(method.joint, course, unrestOf(progress), tutor.read(transform))
+          ? trainTogether(method, course, unrestOf(progress), tutor.read(transform))
           : trainOnEdges(method, course);
     const before =
       last &&

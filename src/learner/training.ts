@@ -1,6 +1,6 @@
 import type { Graph } from '../../models/affinities/affinity.js';
 import type { Matrix } from '../../models/matrix.js';
-import type { Method, MethodOptions, Stage } from '../../models/method.js';
+import type { Exertion, Method, MethodOptions, Stage } from '../../models/method.js';
 import type { Backend, TrainingRun } from '../../models/network/backend.js';
 import { trainByGradient } from '../../models/network/gradient-training.js';
 import { edgeSampler } from '../../models/objectives/edge-sampler.js';
@@ -28,7 +28,7 @@ type Run = Omit<TrainingRun, 'objective'> & { objective: Objective | GradientObj
 const BATCH = { edges: 256, negatives: 16 };
 /** Training inputs are blurred by this share of the usual distance to a nearest neighbour. */
 const BLUR = 0.6;
-/** Groups must get past each other in so few dimensions, which takes longer. All are factors on the usual. */
+/** Groups must get past each other in so few dimensions, which takes longer. */
 const FOR_MAPS = { steps: 5, rate: 2, blur: 1 / BLUR };
 const USUAL = { steps: 1, rate: 1, blur: 1 };
 /** The inputs are blurred anew, and the method is asked for its objective, this often. */
@@ -44,6 +44,10 @@ export function trainOnEdges(method: EdgeMethod, course: Course): number {
   return loss;
 }
 
+export function exertionOf(method: Method, { state }: Encoder): Exertion {
+  return method.drawsMaps && state.sizes.at(-1)! <= 3 ? FOR_MAPS : (method.exertion ?? USUAL);
+}
+
 /** Lazy, so that only one blurred copy of the inputs is held at a time. */
 function* stages(
   method: EdgeMethod,
@@ -56,7 +60,7 @@ function* stages(
   // A batch k times as large has 1 / sqrt(k) of the noise, so one step can stand for sqrt(k) usual ones.
   const stride = Math.sqrt(edges / BATCH.edges);
   const { sizes, steps: before } = encoder.state;
-  const extra = method.drawsMaps && sizes[sizes.length - 1] <= 3 ? FOR_MAPS : USUAL;
+  const extra = exertionOf(method, encoder);
   const steps = Math.ceil((extra.steps * effort.steps) / stride);
   const stageSteps = Math.ceil(STAGE_STEPS / stride);
   const nextBatch = edgeSampler(graph, { edges, negatives }, random);

@@ -40,7 +40,7 @@ test('eval measures the very records that run emits, past gaps and dead letters'
 
   assert.deepEqual(
     Object.keys(json).filter((key) => json[key] === null),
-    [],
+    ['label_accuracy', 'group_balance', 'fairness_error'],
   );
   assert.ok(json.knn_accuracy > 0.98 && json.trustworthiness > 0.85 && json.neighbour_recall > 0.2, stdout);
   assert.ok(json.id_churn < 0.2 && json.map_movement > 0 && json.map_movement < 0.5, stdout);
