@@ -83,7 +83,10 @@ export function scaledBy(matrix: Matrix, factor: number): Matrix {
 
 /** All of one width, one under the other. */
 export function stackRows(matrices: Matrix[]): Matrix {
-  const stacked = zeros(matrices.reduce((count, { rows }) => count + rows, 0), matrices[0].width);
+  const stacked = zeros(
+    matrices.reduce((count, { rows }) => count + rows, 0),
+    matrices[0].width,
+  );
   let filled = 0;
   for (const { data } of matrices) {
     stacked.data.set(data, filled);
@@ -97,7 +100,8 @@ export function squaredDistances(a: Matrix, b: Matrix): Matrix {
   const result = zeros(a.rows, b.rows);
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < b.rows; j++)
-      result.data[i * b.rows + j] = a === b && j < i ? result.data[j * b.rows + i] : squaredDistance(a, i, b, j);
+      result.data[i * b.rows + j] =
+        a === b && j < i ? result.data[j * b.rows + i] : squaredDistance(a, i, b, j);
   }
   return result;
 }

@@ -10,13 +10,18 @@ const FORMULA = /^(?![+-]\d+(?:\.\d+)?$)(?:\s*[=+\-@]|[\t\r])/;
 export class CsvRecordWriter {
   private readonly out = new ByteWriter();
 
-  constructor(private readonly dimensions: number, private readonly labelled = false) {}
+  constructor(
+    private readonly dimensions: number,
+    private readonly labelled = false,
+  ) {}
 
   header(): Buffer {
     const embedding = Array.from({ length: this.dimensions }, (_, index) => `embedding_${index}`);
     const before = 'key,timestamp,source,partition,offset';
     const after = 'cluster,confidence,anomaly_score,anomaly,reasons,model,space,warming';
-    return Buffer.from(`${before},${embedding.join(',')},${after}${this.labelled ? ',label,label_confidence' : ''}\n`);
+    return Buffer.from(
+      `${before},${embedding.join(',')},${after}${this.labelled ? ',label,label_confidence' : ''}\n`,
+    );
   }
 
   lines(records: readonly DriftRecord[]): Buffer {

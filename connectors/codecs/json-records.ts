@@ -58,7 +58,8 @@ export class JsonRecordWriter {
     if (!record.anomaly && record.reasons.length === 0) out.bytes(NORMAL);
     else out.text(`,"anomaly":${record.anomaly},"reasons":${stringifyJson(record.reasons)}`);
     out.bytes(this.endingOf(record));
-    if (record.label !== undefined) out.text(`,"label":${JSON.stringify(record.label)},"label_confidence":${record.label_confidence}`);
+    if (record.label !== undefined)
+      out.text(`,"label":${JSON.stringify(record.label)},"label_confidence":${record.label_confidence}`);
     out.byte(CLOSE);
   }
 

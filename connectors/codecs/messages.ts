@@ -29,7 +29,9 @@ export function decodeMessage(bytes: Uint8Array, format: MessageFormat | 'auto')
 }
 
 export function encodeRecords(records: readonly DriftRecord[], format: MessageFormat): Buffer[] {
-  return format === 'json' ? jsonRecords.each(records) : records.map((record) => encodeRecord(record, format));
+  return format === 'json'
+    ? jsonRecords.each(records)
+    : records.map((record) => encodeRecord(record, format));
 }
 
 export function encodeRecord(record: DriftRecord, format: MessageFormat): Buffer {

@@ -79,5 +79,10 @@ export function degreesOf({ size, starts, weights }: Graph): Float64Array {
 /** The first `wanted` of each list. */
 export function shortened(lists: NeighbourLists, wanted: number): NeighbourLists {
   const kept = (_: number, at: number): boolean => at % lists.k < wanted;
-  return { ...lists, k: Math.min(wanted, lists.k), indices: lists.indices.filter(kept), distances: lists.distances.filter(kept) };
+  return {
+    ...lists,
+    k: Math.min(wanted, lists.k),
+    indices: lists.indices.filter(kept),
+    distances: lists.distances.filter(kept),
+  };
 }

@@ -24,5 +24,10 @@ export function softmaxAffinity(all: NeighbourLists): Graph {
     const shares = softmaxOfNegated(row.map((distance) => distance / unit));
     for (let j = 0; j < k; j++) directed[i * k + j] *= shares[j] ?? 0;
   });
-  return symmetrise(lists, directed, loops.map((weight) => weight / NEIGHBOURS), fuzzyUnion);
+  return symmetrise(
+    lists,
+    directed,
+    loops.map((weight) => weight / NEIGHBOURS),
+    fuzzyUnion,
+  );
 }

@@ -48,7 +48,8 @@ export function normalisedCutOf(graph: Graph, labels: Int32Array, k: number): nu
   const volumes = degreesOf(groups);
   let cut = 0;
   for (let a = 0; a < k; a++) {
-    for (let at = groups.starts[a]; at < groups.starts[a + 1]; at++) if (groups.targets[at] !== a) cut += groups.weights[at] / volumes[a];
+    for (let at = groups.starts[a]; at < groups.starts[a + 1]; at++)
+      if (groups.targets[at] !== a) cut += groups.weights[at] / volumes[a];
   }
   return cut;
 }

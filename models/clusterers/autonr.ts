@@ -50,8 +50,14 @@ class Search {
 
   fit(subspaces: Subspace[]): Model {
     const noise = subspaces.filter((subspace) => kOf(subspace) === 1);
-    const pooled = noise.slice(0, 1).map((one) => ({ ...one, axes: stackRows(noise.map(({ axes }) => axes)) }));
-    return nrKMeans(this.points, [...subspaces.filter((subspace) => kOf(subspace) > 1), ...pooled], this.coding);
+    const pooled = noise
+      .slice(0, 1)
+      .map((one) => ({ ...one, axes: stackRows(noise.map(({ axes }) => axes)) }));
+    return nrKMeans(
+      this.points,
+      [...subspaces.filter((subspace) => kOf(subspace) > 1), ...pooled],
+      this.coding,
+    );
   }
 
   /** The first move that shortens the description of the whole. */
@@ -71,11 +77,16 @@ class Search {
     for (const space of spaces) {
       // The stream may have gained or lost a cluster since the model was made.
       const pair = [space, ...noise];
-      yield [pair, cheapest([this.follow(pair, (m) => this.grown(m, 0)), this.follow(pair, (m) => this.fused(m, [0]))])];
-      if (room && space.axes.rows > 1 && kOf(space) > 2) yield [[space], this.restarted(() => this.splitClusters(space))];
+      yield [
+        pair,
+        cheapest([this.follow(pair, (m) => this.grown(m, 0)), this.follow(pair, (m) => this.fused(m, [0]))]),
+      ];
+      if (room && space.axes.rows > 1 && kOf(space) > 2)
+        yield [[space], this.restarted(() => this.splitClusters(space))];
     }
     if (room && noise.length > 0) yield [noise, this.splitNoise(noise[0])];
-    for (const [i, a] of spaces.entries()) for (const b of spaces.slice(i + 1)) yield [[a, b], this.merge(a, b)];
+    for (const [i, a] of spaces.entries())
+      for (const b of spaces.slice(i + 1)) yield [[a, b], this.merge(a, b)];
   }
 
   private restarted(attempt: () => Model): Model {
@@ -109,7 +120,10 @@ class Search {
       model?.length === 2 && kOf(model[0]) * kOf(model[1]) >= centres.rows ? model : undefined;
     const start = this.fit(this.halves(axes).map((half) => ({ axes: half, centres })));
     const both = this.follow(start, (model) => allowed(this.fused(model, [0, 1])), MAX_K);
-    return [0, 1].reduce((best, side) => this.follow(best, (model) => allowed(this.fused(model, [side]))), both);
+    return [0, 1].reduce(
+      (best, side) => this.follow(best, (model) => allowed(this.fused(model, [side]))),
+      both,
+    );
   }
 
   private merge(a: FittedSubspace, b: FittedSubspace): Model {
@@ -142,7 +156,10 @@ class Search {
     const [[widest, members]] = [...groupBy(labels)]
       .filter(([label]) => label >= 0)
       .sort(([, a], [, b]) => errorOf(b) - errorOf(a));
-    const far = rowOf(this.points, members[Math.max(0, this.random.weighted(members.map((i) => squares[i])))]);
+    const far = rowOf(
+      this.points,
+      members[Math.max(0, this.random.weighted(members.map((i) => squares[i])))],
+    );
     const more = stackRows([centres, selectRows(centres, [widest])]);
     [widest, centres.rows].forEach((row, side) =>
       rowOf(more, row).forEach((value, j, own) => (own[j] = value + (side - 0.5) * (far[j] - value))),

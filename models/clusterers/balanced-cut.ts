@@ -21,7 +21,8 @@ export function cutQuality({ graph, k, gamma }: BalancedCut, labels: Int32Array)
   const { size, starts, targets, weights } = graph;
   let inside = 0;
   for (let i = 0; i < size; i++) {
-    for (let at = starts[i]; at < starts[i + 1]; at++) if (labels[targets[at]] === labels[i]) inside += weights[at];
+    for (let at = starts[i]; at < starts[i + 1]; at++)
+      if (labels[targets[at]] === labels[i]) inside += weights[at];
   }
   return inside - gamma * sum(sizesOf(labels, k).map((count) => count * count));
 }

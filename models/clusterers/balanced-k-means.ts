@@ -30,7 +30,8 @@ export function balancedKMeans(
       const own = labels[point];
       sizes[own]--;
       const costOf = (cluster: number): number => data[point * k + cluster] + 2 * gamma * sizes[cluster];
-      for (let other = 0; other < k; other++) if (costOf(other) < costOf(labels[point])) labels[point] = other;
+      for (let other = 0; other < k; other++)
+        if (costOf(other) < costOf(labels[point])) labels[point] = other;
       sizes[labels[point]]++;
       moved ||= labels[point] !== own;
     }

@@ -23,7 +23,10 @@ export function codingOf(points: Matrix): Coding {
   const gaps = Array.from({ length: columns.rows }, (_, j) =>
     rowOf(columns, j)
       .toSorted()
-      .reduce((least, value, i, sorted) => (value > sorted[i - 1] ? Math.min(least, value - sorted[i - 1]) : least), Infinity),
+      .reduce(
+        (least, value, i, sorted) => (value > sorted[i - 1] ? Math.min(least, value - sorted[i - 1]) : least),
+        Infinity,
+      ),
   ).filter(Number.isFinite);
   const diameter = Math.sqrt(squaredDistances(points, points).data.reduce((a, b) => Math.max(a, b)));
   return { points: points.rows, diameter: diameter || 1, precision: mean(gaps) || 1 };
@@ -60,6 +63,7 @@ export function outlierLimit(
   { points: n, diameter }: Omit<Coding, 'precision'>,
 ): number {
   const exponent =
-    (2 * Math.log(diameter) + (2 / m) * Math.log(n / k) - 1 - Math.log((2 * Math.PI * error) / (m * n))) / (n - 1);
+    (2 * Math.log(diameter) + (2 / m) * Math.log(n / k) - 1 - Math.log((2 * Math.PI * error) / (m * n))) /
+    (n - 1);
   return error > 0 ? error * (1 - ((n - 1) / n) * Math.exp(-exponent)) : diameter ** 2;
 }

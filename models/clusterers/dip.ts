@@ -57,16 +57,23 @@ export function dipShape(sorted: ArrayLike<number>): DipShape {
 }
 
 /** The dip of values in any order, and its slope by each of the three, at most, on which it depends. */
-export function dipWithSlopes(values: Float64Array): { dip: number; slopes: [position: number, slope: number][] } {
+export function dipWithSlopes(values: Float64Array): {
+  dip: number;
+  slopes: [position: number, slope: number][];
+} {
   const sorted = values.toSorted();
   const { dip, triangle } = dipShape(sorted);
   if (!triangle) return { dip, slopes: [] };
   const [i1, i2, i3] = triangle;
   const [t1, t2, t3] = triangle.map((rank) => sorted[rank]);
   const span = t3 - t1;
-  const factor = (Math.sign(((i3 - i1) * (t2 - t1)) / span + i1 - i2) * (i3 - i1)) / (2 * values.length * span * span);
+  const factor =
+    (Math.sign(((i3 - i1) * (t2 - t1)) / span + i1 - i2) * (i3 - i1)) / (2 * values.length * span * span);
   const slopes = [t2 - t3, span, t1 - t2];
-  return { dip, slopes: span > 0 ? [t1, t2, t3].map((value, i) => [values.indexOf(value), factor * slopes[i]]) : [] };
+  return {
+    dip,
+    slopes: span > 0 ? [t1, t2, t3].map((value, i) => [values.indexOf(value), factor * slopes[i]]) : [],
+  };
 }
 
 /** The corners of the lower (side 1) or upper (-1) hull of the points (value, rank); fills in its heights. */

@@ -44,7 +44,8 @@ export function dipNSub(
   while (axes.length < points.width) {
     const found = bestAxis(points, clusters, axes, earlier[axes.length], random);
     const splits = (i: number): boolean => found!.chances[i] < ALPHA;
-    if (!found || sum(clusters.map(({ length }, i) => +splits(i) * length)) < LEAST_SHARE * points.rows) break;
+    if (!found || sum(clusters.map(({ length }, i) => +splits(i) * length)) < LEAST_SHARE * points.rows)
+      break;
     clusters = clusters.flatMap((members, i) => {
       if (!splits(i)) return [members];
       const modes = groupBy(splitByModes(project(points, found.axis, members), ALPHA));
@@ -80,7 +81,9 @@ function bestAxis(
     const velocity = new Float32Array(points.width);
     let [best, here] = [start, start];
     for (let step = 0; step < DESCENT.steps && best.score > 1e-9; step++) {
-      here.gradient.forEach((slope, j) => (velocity[j] = DESCENT.momentum * velocity[j] - DESCENT.rate * slope));
+      here.gradient.forEach(
+        (slope, j) => (velocity[j] = DESCENT.momentum * velocity[j] - DESCENT.rate * slope),
+      );
       [here = best] = tryAxis(here.axis.map((value, j) => value + velocity[j]));
       if (here.score < best.score) best = here;
     }

@@ -62,7 +62,8 @@ export function edd(points: Matrix): Int32Array {
     for (let i = 1; i < rank; i++) if (row[byDensity[i]] < row[parent]) parent = byDensity[i];
     parents[point] = parent;
     const delta = rank > 0 ? row[parent] : Math.max(...row);
-    if (rank === 0 || delta > ISOLATION * lists.distances[(point + 1) * lists.k - 1]) gamma[point] = rho[point] * delta;
+    if (rank === 0 || delta > ISOLATION * lists.distances[(point + 1) * lists.k - 1])
+      gamma[point] = rho[point] * delta;
   });
   const peaks = byDensity.toSorted((a, b) => gamma[b] - gamma[a]);
 
@@ -73,7 +74,10 @@ export function edd(points: Matrix): Int32Array {
     return labels;
   };
   const most = Math.min(MAX_K, points.rows >> 2);
-  const bySlope = countPeaks(peaks.map((peak) => gamma[peak]), most);
+  const bySlope = countPeaks(
+    peaks.map((peak) => gamma[peak]),
+    most,
+  );
   const indices = Array.from({ length: most - 1 }, (_, i) => calinskiHarabasz(points, labelsFor(i + 2)));
   const byIndex = most > 1 ? 2 + indices.indexOf(Math.max(...indices)) : 1;
   return labelsFor(Math.round((1 - CH_SHARE) * bySlope + CH_SHARE * byIndex));

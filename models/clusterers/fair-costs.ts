@@ -13,14 +13,20 @@ export type Costs = (labels: Int32Array) => { byPoint: Matrix; total: number };
 const MEDOID_SAMPLE = 200;
 
 function withTotal(byPoint: Matrix, labels: Int32Array): ReturnType<Costs> {
-  return { byPoint, total: labels.reduce((total, label, i) => total + byPoint.data[i * byPoint.width + label], 0) };
+  return {
+    byPoint,
+    total: labels.reduce((total, label, i) => total + byPoint.data[i * byPoint.width + label], 0),
+  };
 }
 
 /** `centres` stand in for clusters that are empty. */
 export function meanCosts(points: Matrix, centres: Matrix): Costs {
   const unit = 1 / (radius(points) ** 2 || 1);
   return (labels) =>
-    withTotal(scaledBy(squaredDistances(points, groupMeans(points, labels, centres.rows, centres)), unit), labels);
+    withTotal(
+      scaledBy(squaredDistances(points, groupMeans(points, labels, centres.rows, centres)), unit),
+      labels,
+    );
 }
 
 export function medoidCosts(points: Matrix, centres: Matrix): Costs {
@@ -53,6 +59,9 @@ export function cutCosts(graph: Graph, k: number): Costs {
       const [degree, volume] = [degrees[Math.floor(at / k)], volumes[at % k]];
       return unit * ((degree * inside[at % k]) / volume ** 2 - (2 * tie) / volume);
     });
-    return { byPoint: { ...ties, data }, total: unit * (k - sum(inside.map((weight, c) => weight / volumes[c]))) };
+    return {
+      byPoint: { ...ties, data },
+      total: unit * (k - sum(inside.map((weight, c) => weight / volumes[c]))),
+    };
   };
 }

@@ -11,9 +11,16 @@ const MAX_PASSES = 60;
 const FLOOR = 1e-3;
 
 /** The sum over the clusters of KL(the mix of all points | the cluster's mix), and its slope by each soft label. */
-export function unfairness({ rows, width: k, data }: Matrix, cohorts: Int32Array): { value: number; slopes: Matrix } {
+export function unfairness(
+  { rows, width: k, data }: Matrix,
+  cohorts: Int32Array,
+): { value: number; slopes: Matrix } {
   const count = Math.max(...cohorts) + 1;
-  const [mix, sizes, parts] = [new Float64Array(count), new Float64Array(k), new Float64Array(count * k).fill(FLOOR)];
+  const [mix, sizes, parts] = [
+    new Float64Array(count),
+    new Float64Array(k),
+    new Float64Array(count * k).fill(FLOOR),
+  ];
   for (let i = 0; i < rows; i++) {
     mix[cohorts[i]] += 1 / rows;
     for (let c = 0; c < k; c++) parts[cohorts[i] * k + c] += data[i * k + c];
@@ -23,7 +30,9 @@ export function unfairness({ rows, width: k, data }: Matrix, cohorts: Int32Array
   const table = parts.map((part, at) => 1 / sizes[at % k] - shareOf(at) / part);
   const slopes = new Float32Array(data.length);
   for (let i = 0; i < rows; i++) for (let c = 0; c < k; c++) slopes[i * k + c] = table[cohorts[i] * k + c];
-  const value = sum(parts.map((part, at) => shareOf(at) && shareOf(at) * Math.log((shareOf(at) * sizes[at % k]) / part)));
+  const value = sum(
+    parts.map((part, at) => shareOf(at) && shareOf(at) * Math.log((shareOf(at) * sizes[at % k]) / part)),
+  );
   return { value, slopes: { rows, width: k, data: slopes } };
 }
 
@@ -39,7 +48,8 @@ export function fairBeliefs(costs: Matrix, cohorts: Int32Array, lambda: number):
   let here = stateAt(scaledBy(costs, -1));
   for (let pass = 0, rate = 1; pass < MAX_PASSES; pass++) {
     const data = here.logits.data.slice();
-    for (let at = 0; at < data.length; at++) data[at] -= rate * (costs.data[at] + lambda * here.slopes.data[at]);
+    for (let at = 0; at < data.length; at++)
+      data[at] -= rate * (costs.data[at] + lambda * here.slopes.data[at]);
     const next = stateAt({ ...costs, data });
     if (next.objective < here.objective) [here, rate] = [next, 1.5 * rate];
     else rate /= 2;

@@ -38,7 +38,7 @@ export function gbms(original: Matrix, bandwidth: number, accelerated = true): B
   let masses: Float64Array = new Float64Array(points.rows).fill(1);
   const labels = new Int32Array(points.rows).map((_, i) => i);
   const progress = { rounds: 0, evaluations: 0 };
-  for (let entropy = NaN, pieces = 0; progress.rounds < MAX_ROUNDS; ) {
+  for (let entropy = NaN, pieces = 0; progress.rounds < MAX_ROUNDS;) {
     const moved = blurOnce(points, masses, bandwidth);
     const steps = masses.map((_, i) => Math.sqrt(squaredDistance(points, i, moved, i)));
     progress.rounds++;
@@ -73,7 +73,9 @@ function components(points: Matrix, reach: number): Int32Array {
 function entropyOf(steps: Float64Array, masses: Float64Array, bins: number): number {
   const [longest, total] = [Math.max(...steps) || 1, sum(masses)];
   const shares = new Float64Array(bins);
-  steps.forEach((step, i) => (shares[Math.min(bins - 1, Math.floor((bins * step) / longest))] += masses[i] / total));
+  steps.forEach(
+    (step, i) => (shares[Math.min(bins - 1, Math.floor((bins * step) / longest))] += masses[i] / total),
+  );
   return -sum(shares.map((share) => share && share * Math.log(share)));
 }
 
@@ -86,7 +88,8 @@ function fuse(
   const [points, masses] = [zeros(count, width), new Float64Array(count)];
   owners.forEach((owner, i) => (masses[owner] += weights[i]));
   owners.forEach((owner, i) => {
-    for (let j = 0; j < width; j++) points.data[owner * width + j] += (data[i * width + j] * weights[i]) / masses[owner];
+    for (let j = 0; j < width; j++)
+      points.data[owner * width + j] += (data[i * width + j] * weights[i]) / masses[owner];
   });
   return { points, masses };
 }

@@ -18,7 +18,12 @@ const TOLERANCE = 1e-3;
  * The mean of each group. One with no member is left out, or takes its row of `fallback`. Labels under 0 belong
  * to no group.
  */
-export function groupMeans({ rows, width, data }: Matrix, labels: ArrayLike<number>, groups: number, fallback?: Matrix): Matrix {
+export function groupMeans(
+  { rows, width, data }: Matrix,
+  labels: ArrayLike<number>,
+  groups: number,
+  fallback?: Matrix,
+): Matrix {
   const sums = new Float64Array(groups * width);
   const counts = new Int32Array(groups);
   for (let i = 0; i < rows; i++) {

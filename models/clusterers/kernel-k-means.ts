@@ -28,7 +28,10 @@ export class KernelPartition {
   /** The weighted sum of squared distances to the clusters' means. */
   get error(): number {
     const { weights } = this.kernel;
-    return this.labels.reduce((total, label, point) => total + weights[point] * this.distance(point, label), 0);
+    return this.labels.reduce(
+      (total, label, point) => total + weights[point] * this.distance(point, label),
+      0,
+    );
   }
 
   /** Squared, to the cluster's weighted mean. */
@@ -65,7 +68,8 @@ export class KernelPartition {
         let least = (this.distance(point, own) * clusters[own].mass) / (clusters[own].mass - weight) - 1e-9;
         for (let other = 0; other < clusters.length; other++) {
           const { mass } = clusters[other];
-          const cost = other === own ? Infinity : mass && (this.distance(point, other) * mass) / (mass + weight);
+          const cost =
+            other === own ? Infinity : mass && (this.distance(point, other) * mass) / (mass + weight);
           if (cost < least) [best, least] = [other, cost];
         }
         if (best === own) continue;
@@ -83,7 +87,8 @@ export class KernelPartition {
 
   private count(point: number, label: number, sign: number): void {
     const { size, values, weights } = this.kernel;
-    while (this.size <= label) this.clusters.push({ mass: 0, members: 0, pulls: new Float64Array(size), inner: 0 });
+    while (this.size <= label)
+      this.clusters.push({ mass: 0, members: 0, pulls: new Float64Array(size), inner: 0 });
     const cluster = this.clusters[label];
     const { pulls } = cluster;
     const weight = sign * weights[point];

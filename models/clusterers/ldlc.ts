@@ -37,16 +37,23 @@ export function residuals(points: Matrix, members: number[], rank: number, rando
 }
 
 /** Clusters that are both flat and connected along the data. One that empties is dropped. */
-export function ldlc({ points, geodesics, rank, rho }: FlatProblem, start: Int32Array, random: Random): Flats {
+export function ldlc(
+  { points, geodesics, rank, rho }: FlatProblem,
+  start: Int32Array,
+  random: Random,
+): Flats {
   const geodesic = (a: number, b: number): number => geodesics.data[a * points.rows + b] ** 2;
   const flats: Flats = { labels: start, medoids: [], error: Infinity, history: [] };
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const clusters = [...groupBy(flats.labels).values()];
     const medoids = clusters.map(
-      (members) => members[argmax(members.map((a) => -members.reduce((total, b) => total + geodesic(a, b), 0)))],
+      (members) =>
+        members[argmax(members.map((a) => -members.reduce((total, b) => total + geodesic(a, b), 0)))],
     );
     const costs = clusters.map((members, c) =>
-      residuals(points, members, rank, random).map((residual, i) => (1 - rho) * residual + rho * geodesic(i, medoids[c])),
+      residuals(points, members, rank, random).map(
+        (residual, i) => (1 - rho) * residual + rho * geodesic(i, medoids[c]),
+      ),
     );
     const labels = start.map((_, i) => argmax(costs.map((cost) => -cost[i])));
     const error = sum(Array.from(labels, (label, i) => costs[label][i]));

@@ -33,12 +33,18 @@ export function bitsOf(subspaces: FittedSubspace[]): number {
 export function nrKMeans(points: Matrix, start: Subspace[], coding: Coding): FittedSubspace[] {
   let best = start.map((subspace) => assign(points, subspace, coding));
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const moved = best.map(({ axes, labels, centres }) => ({ axes, centres: groupMeans(points, labels, centres.rows) }));
+    const moved = best.map(({ axes, labels, centres }) => ({
+      axes,
+      centres: groupMeans(points, labels, centres.rows),
+    }));
     const scatters = moved.length > 1 ? best.map((fitted) => scatterOf(points, fitted)) : [];
     for (let a = 0; a < moved.length; a++) {
-      for (let b = a + 1; b < moved.length; b++) rotate([moved[a], moved[b]], [scatters[a], scatters[b]], coding);
+      for (let b = a + 1; b < moved.length; b++)
+        rotate([moved[a], moved[b]], [scatters[a], scatters[b]], coding);
     }
-    const next = moved.filter(({ axes }) => axes.rows > 0).map((subspace) => assign(points, subspace, coding));
+    const next = moved
+      .filter(({ axes }) => axes.rows > 0)
+      .map((subspace) => assign(points, subspace, coding));
     const gain = bitsOf(best) - bitsOf(next);
     if (gain > 0) best = next;
     if (gain < 1e-3 * points.rows) break;
@@ -80,7 +86,8 @@ function scatterOf(points: Matrix, { labels, centres }: FittedSubspace): Matrix 
 function rotate(pair: Subspace[], scatters: Matrix[], coding: Coding): void {
   if (pair.some(({ axes }) => axes.rows === 0)) return;
   const both = stackRows(pair.map(({ axes }) => axes));
-  const within = (scatter: Matrix, axes: Matrix): Matrix => multiply(multiply(axes, scatter), transpose(axes));
+  const within = (scatter: Matrix, axes: Matrix): Matrix =>
+    multiply(multiply(axes, scatter), transpose(axes));
   const [first, second] = scatters.map((scatter) => within(scatter, both));
   const difference = { ...first, data: second.data.map((value, at) => value - first.data[at]) };
   const sorted = multiply(transpose(symmetricEigen(difference, both.rows).vectors), both);
@@ -102,6 +109,7 @@ function rotate(pair: Subspace[], scatters: Matrix[], coding: Coding): void {
   // A cluster space keeps an axis, or a new one would vanish before it had found anything.
   const [lowest, highest] = pair.map(({ centres }) => +(centres.rows > 1));
   let cut = lowest;
-  for (let other = lowest + 1; other <= both.rows - highest; other++) if (bitsAt(other) < bitsAt(cut)) cut = other;
+  for (let other = lowest + 1; other <= both.rows - highest; other++)
+    if (bitsAt(other) < bitsAt(cut)) cut = other;
   partsAt(cut).forEach((part, side) => (pair[side].axes = selectRows(sorted, part)));
 }

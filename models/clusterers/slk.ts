@@ -46,7 +46,9 @@ export const byMeanShift: ModeUpdate = (problem, modes, beliefs) => {
     modes = multiply(weights, problem.points);
     for (let mode = 0; mode < modes.rows; mode++) {
       const total = sum(rowOf(weights, mode));
-      rowOf(modes, mode).set(total > 1e-20 ? rowOf(modes, mode).map((value) => value / total) : rowOf(last, mode));
+      rowOf(modes, mode).set(
+        total > 1e-20 ? rowOf(modes, mode).map((value) => value / total) : rowOf(last, mode),
+      );
     }
     if (haveSettled(problem, modes, last)) break;
   }
@@ -57,9 +59,13 @@ export const byMeanShift: ModeUpdate = (problem, modes, beliefs) => {
 export const byProduct: ModeUpdate = ({ points }, modes, _, logits) => {
   const oddsOf = (point: number, mode: number): number => {
     const row = rowOf(logits, point);
-    return -row.reduce((total, logit, other) => total + (other === mode ? 0 : Math.exp(logit - row[mode])), 0);
+    return -row.reduce(
+      (total, logit, other) => total + (other === mode ? 0 : Math.exp(logit - row[mode])),
+      0,
+    );
   };
-  const surest = (mode: number): number => argmax(new Float64Array(points.rows).map((__, point) => oddsOf(point, mode)));
+  const surest = (mode: number): number =>
+    argmax(new Float64Array(points.rows).map((__, point) => oddsOf(point, mode)));
   return selectRows(points, [...Array(modes.rows).keys()].map(surest));
 };
 

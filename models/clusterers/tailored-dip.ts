@@ -68,8 +68,12 @@ export function tailoredDip(sorted: Float64Array, alpha: number): Interval[] {
       const pieces = uniDip(sorted, alpha, stretch);
       const [first, last] = [pieces[0], pieces[pieces.length - 1]];
       const twice = ([low, high]: Interval): number => 2 * (high - low);
-      const toLeft = left ? chanceOf(sorted.subarray(Math.max(left[0], left[1] - twice(first)), first[1])) : 0;
-      const toRight = right ? chanceOf(sorted.subarray(last[0], Math.min(right[1], right[0] + twice(last)))) : 0;
+      const toLeft = left
+        ? chanceOf(sorted.subarray(Math.max(left[0], left[1] - twice(first)), first[1]))
+        : 0;
+      const toRight = right
+        ? chanceOf(sorted.subarray(last[0], Math.min(right[1], right[0] + twice(last))))
+        : 0;
       const several = pieces.length > 1;
       if (toLeft >= alpha && (several || toLeft >= toRight)) left![1] = first[1];
       else if (toRight >= alpha) right![0] = last[0];

@@ -26,7 +26,11 @@ export function voteOnOneMode(a: Float64Array, b: Float64Array, random: Random):
 }
 
 /** Clusters of any shape, with k unknown. `start` and the returned `centres` are the subclusters'. */
-export function uniforce(points: Matrix, random: Random, start?: Matrix): { labels: Int32Array; centres: Matrix } {
+export function uniforce(
+  points: Matrix,
+  random: Random,
+  start?: Matrix,
+): { labels: Int32Array; centres: Matrix } {
   const { labels, centres } = overcluster(points, random, start);
   const members = groupBy(labels);
   const pairs = [...members.keys()]

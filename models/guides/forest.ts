@@ -28,7 +28,9 @@ export function growForest(features: Matrix, labels: Int32Array, count: number, 
   const [roots, columns, thresholds, next]: number[][] = [[], [], [], []];
   const leaves: number[][] = [];
   const valueOf = (row: number, column: number): number => features.data[row * features.width + column];
-  const varied = [...Array(features.width).keys()].filter((column) => labels.some((_, row) => valueOf(row, column) !== valueOf(0, column)));
+  const varied = [...Array(features.width).keys()].filter((column) =>
+    labels.some((_, row) => valueOf(row, column) !== valueOf(0, column)),
+  );
   const classes = Math.max(...labels) + 1;
 
   const splitOn = (rows: number[], column: number): Split => {
@@ -73,7 +75,12 @@ export function growForest(features: Matrix, labels: Int32Array, count: number, 
       for (const side of [false, true]) open.push(sides.get(side)!.map((i) => rows[i]));
     }
   }
-  const trees = { roots: Int32Array.from(roots), columns: Int32Array.from(columns), thresholds: Float32Array.from(thresholds), next: Int32Array.from(next) };
+  const trees = {
+    roots: Int32Array.from(roots),
+    columns: Int32Array.from(columns),
+    thresholds: Float32Array.from(thresholds),
+    next: Int32Array.from(next),
+  };
   return { trees, leaves };
 }
 

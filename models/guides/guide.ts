@@ -16,7 +16,8 @@ export interface Tags {
 }
 
 /** From an event to a share for each label. It is plain data, and goes into the snapshot. */
-export type Voter = ({ kind: 'shot' } & Shot) | { kind: 'head'; network: Network } | ({ kind: 'forest' } & ForestEncoder);
+export type Voter =
+  ({ kind: 'shot' } & Shot) | { kind: 'head'; network: Network } | ({ kind: 'forest' } & ForestEncoder);
 
 export interface GuideTask {
   tags: Tags & {

@@ -3,7 +3,18 @@ import type { Graph } from '../affinities/affinity.js';
 import { groupMeans } from '../clusterers/k-means.js';
 import { renumber } from '../clusterers/leiden.js';
 import { multiply, nearestRows } from '../kernels.js';
-import { columnMeans, type Matrix, rowOf, selectRows, squaredDistances, stackRows, subtractRow, transpose, unitRows, zeros } from '../matrix.js';
+import {
+  columnMeans,
+  type Matrix,
+  rowOf,
+  selectRows,
+  squaredDistances,
+  stackRows,
+  subtractRow,
+  transpose,
+  unitRows,
+  zeros,
+} from '../matrix.js';
 import { nearestOthers } from '../metrics/neighbourhoods.js';
 import { propagate, softmaxRows, withNeighbours } from '../soft-labels.js';
 import { sum } from '../statistics.js';
@@ -62,12 +73,17 @@ export function rectified(support: Matrix, parts: Int32Array, queries: Matrix): 
     const total = sum(rowOf(weights, part));
     rowOf(weights, part).forEach((weight, i, row) => (row[i] = weight / total));
   }
-  return subtractRow(multiply(weights, pool), columnMeans(queries).map((value) => -value));
+  return subtractRow(
+    multiply(weights, pool),
+    columnMeans(queries).map((value) => -value),
+  );
 }
 
 export function settle(prototypes: Prototypes, queries: Matrix, lambda: number): Shot {
   const { indices } = nearestOthers(queries, Math.min(NEIGHBOURS, queries.rows - 1));
-  const beliefs = softmaxRows(propagate(nearness(prototypes, queries), listed(queries.rows, indices), lambda));
+  const beliefs = softmaxRows(
+    propagate(nearness(prototypes, queries), listed(queries.rows, indices), lambda),
+  );
   return { prototypes, queries, beliefs, lambda };
 }
 
@@ -83,6 +99,12 @@ export function laplacianShot({ tags, embeddings, options, random }: GuideTask):
   const parts = tags.labels.map((label, i) => label + tags.names.length * tags.clusters[i]);
   const owners = new Int32Array(renumber(parts));
   parts.forEach((part, i) => (owners[part] = tags.labels[i]));
-  const points = options.variant === 'rectified' ? rectified(tags.embeddings, parts, queries) : groupMeans(tags.embeddings, parts, owners.length);
-  return { kind: 'shot', ...settle({ points, owners, count: tags.names.length }, queries, LAMBDA * (options.strength ?? 1)) };
+  const points =
+    options.variant === 'rectified'
+      ? rectified(tags.embeddings, parts, queries)
+      : groupMeans(tags.embeddings, parts, owners.length);
+  return {
+    kind: 'shot',
+    ...settle({ points, owners, count: tags.names.length }, queries, LAMBDA * (options.strength ?? 1)),
+  };
 }

@@ -7,9 +7,16 @@ const MAX_SWEEPS = 3;
 export function medoids({ width, data }: Matrix, members: number[], count: number): number[] {
   if (members.length <= count) return members;
   const bestBeside = (others: number[]): number => {
-    const covered = members.map((member) => Math.max(0, ...others.map((medoid) => data[medoid * width + member])));
+    const covered = members.map((member) =>
+      Math.max(0, ...others.map((medoid) => data[medoid * width + member])),
+    );
     const coverWith = (candidate: number): number =>
-      others.includes(candidate) ? -1 : members.reduce((total, member, i) => total + Math.max(covered[i], data[candidate * width + member]), 0);
+      others.includes(candidate)
+        ? -1
+        : members.reduce(
+            (total, member, i) => total + Math.max(covered[i], data[candidate * width + member]),
+            0,
+          );
     return members[argmax(members.map(coverWith))];
   };
   const chosen: number[] = [];

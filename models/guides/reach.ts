@@ -39,15 +39,22 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
     const own = Math.sqrt(near.distances[(tag + 1) * count - 1]);
     const repeated = near.distances[tag * count] < LEAST ** 2 && lists.repeats[around[0]] >= NEIGHBOURS;
     radii[tag] = repeated ? LEAST : Math.max(own / 2, LEAST);
-    return repeated || own <= STRAY * mean(Array.from(around.subarray(1), (point) => lists.distances[point * lists.k + count - 1]));
+    return (
+      repeated ||
+      own <=
+        STRAY * mean(Array.from(around.subarray(1), (point) => lists.distances[point * lists.k + count - 1]))
+    );
   });
   const tagged = new Set(typical.map((tag) => clusters[near.indices[tag * count]]));
   const covered = [...clusters.keys()].filter((point) => tagged.has(clusters[point]));
   if (covered.length > 0) {
     const { indices, distances } = nearestRows(selectRows(inputs, covered), selectRows(tags.inputs, typical));
     const byLabel = groupBy(indices.map((nearest) => tags.labels[typical[nearest]]));
-    const reaches = new Map([...byLabel].map(([label, own]) => [label, quantile(ascending(own.map((i) => distances[i])), COVERED)]));
-    for (const tag of typical) radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
+    const reaches = new Map(
+      [...byLabel].map(([label, own]) => [label, quantile(ascending(own.map((i) => distances[i])), COVERED)]),
+    );
+    for (const tag of typical)
+      radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
   }
   return { points: tags.inputs, radii };
 }

@@ -5,7 +5,16 @@ import { rigidAlignment } from '../decompositions.js';
 import { meanOfRows, meanSquaredGap, safeLog, weighted } from '../joint/tensor-math.js';
 import { diffusionLayout } from '../layouts/diffusion.js';
 import { withRadius } from '../layouts/layout.js';
-import { type Matrix, rowOf, rowShares, scaledBy, selectRows, transpose, withWidth, zeros } from '../matrix.js';
+import {
+  type Matrix,
+  rowOf,
+  rowShares,
+  scaledBy,
+  selectRows,
+  transpose,
+  withWidth,
+  zeros,
+} from '../matrix.js';
 import type { Network } from '../network/backend.js';
 import { beforeAffine } from '../network/fold.js';
 import { trainJointly } from '../network/joint-training.js';
@@ -50,22 +59,34 @@ const STALE = 0.25;
 
 function leafShares({ leaves }: Forest, width: number, columnOf: (row: number) => number): LeafShares {
   const entries = leaves.map((members) =>
-    [...groupBy(members.map(columnOf))].filter(([column]) => column >= 0).map(([column, own]) => [column, own.length / members.length]),
+    [...groupBy(members.map(columnOf))]
+      .filter(([column]) => column >= 0)
+      .map(([column, own]) => [column, own.length / members.length]),
   );
   let total = 0;
   const starts = Int32Array.from([0, ...entries.map(({ length }) => (total += length))]);
   const flat = entries.flat();
-  return { width, starts, columns: Int32Array.from(flat, ([column]) => column), shares: Float32Array.from(flat, ([, share]) => share) };
+  return {
+    width,
+    starts,
+    columns: Int32Array.from(flat, ([column]) => column),
+    shares: Float32Array.from(flat, ([, share]) => share),
+  };
 }
 
 /** Each row's labels and prototypes, as shares. A row that meets no prototype gets even ones. */
-export function consult({ trees, votes, proximities }: ForestEncoder, features: Matrix): { votes: Matrix; proximities: Matrix } {
+export function consult(
+  { trees, votes, proximities }: ForestEncoder,
+  features: Matrix,
+): { votes: Matrix; proximities: Matrix } {
   const tables = [votes, proximities];
   const totals = tables.map(({ width }) => zeros(features.rows, width));
   for (let row = 0; row < features.rows; row++) {
     const leaves = leavesOf(trees, rowOf(features, row));
     tables.forEach(({ width, starts, columns, shares }, i) => {
-      for (const leaf of leaves) for (let at = starts[leaf]; at < starts[leaf + 1]; at++) totals[i].data[row * width + columns[at]] += shares[at];
+      for (const leaf of leaves)
+        for (let at = starts[leaf]; at < starts[leaf + 1]; at++)
+          totals[i].data[row * width + columns[at]] += shares[at];
     });
   }
   return { votes: rowShares(totals[0]), proximities: rowShares(totals[1]) };
@@ -81,7 +102,9 @@ export function jensenShannon(tf: TensorFlow, p: Tensor2D, q: Tensor2D): Scalar 
 export function rfAe(task: GuideTask): Voter {
   const { tags, last, random } = task;
   if (last?.voter.kind === 'forest' && last.newTags < STALE * last.voter.tags) return last.voter;
-  const rows = [...groupBy(tags.labels).values()].flatMap((own) => spaced(own, Math.floor(MAX_TAGS / tags.names.length)));
+  const rows = [...groupBy(tags.labels).values()].flatMap((own) =>
+    spaced(own, Math.floor(MAX_TAGS / tags.names.length)),
+  );
   const labels = Int32Array.from(rows, (row) => tags.labels[row]);
   const features = selectRows(tags.features(), rows);
   const forest = growForest(features, labels, TREES, random);
@@ -91,7 +114,11 @@ export function rfAe(task: GuideTask): Voter {
   const back = transpose(gap);
   const symmetric = { ...gap, data: gap.data.map((share, at) => (share + back.data[at]) / 2) };
   const prototypes = [...groupBy(labels).values()].flatMap((members) =>
-    medoids(symmetric, members, clamp(Math.round(PROTOTYPES.share * members.length), PROTOTYPES.least, members.length)),
+    medoids(
+      symmetric,
+      members,
+      clamp(Math.round(PROTOTYPES.share * members.length), PROTOTYPES.least, members.length),
+    ),
   );
   const voter: Voter = {
     kind: 'forest',
@@ -103,15 +130,26 @@ export function rfAe(task: GuideTask): Voter {
   if (tags.names.length < 2) return voter;
 
   const { width } = tags.embeddings;
-  const layout = withWidth(withRadius(diffusionLayout(symmetric, Math.min(width, Math.max(2, tags.names.length - 1)), random), RADIUS), width);
+  const layout = withWidth(
+    withRadius(
+      diffusionLayout(symmetric, Math.min(width, Math.max(2, tags.names.length - 1)), random),
+      RADIUS,
+    ),
+    width,
+  );
   const network = fitEncoder(task, rowShares(transpose(selectRows(back, prototypes))), layout);
   const placed = forward(network, consult(voter, features).proximities);
-  return { ...voter, network: beforeAffine(network, rigidAlignment(placed, selectRows(tags.published(), rows))) };
+  return {
+    ...voter,
+    network: beforeAffine(network, rigidAlignment(placed, selectRows(tags.published(), rows))),
+  };
 }
 
 function fitEncoder({ backend, options, random }: GuideTask, proximities: Matrix, layout: Matrix): Network {
   const sizes = [proximities.width, 128, 128, layout.width];
-  const [encoder, decoder] = [sizes, sizes.toReversed()].map((own) => startTraining(createNetwork(own, random)));
+  const [encoder, decoder] = [sizes, sizes.toReversed()].map((own) =>
+    startTraining(createNetwork(own, random)),
+  );
   trainJointly(backend, {
     ...TRAINING,
     networks: [encoder, decoder],
@@ -127,5 +165,8 @@ function fitEncoder({ backend, options, random }: GuideTask, proximities: Matrix
   });
   const linear = zeros(layout.width, layout.width);
   for (let j = 0; j < layout.width; j++) linear.data[j * (layout.width + 1)] = RADIUS;
-  return beforeAffine({ sizes, parameters: encoder.average }, { linear, offset: new Float32Array(layout.width) });
+  return beforeAffine(
+    { sizes, parameters: encoder.average },
+    { linear, offset: new Float32Array(layout.width) },
+  );
 }

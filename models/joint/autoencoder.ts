@@ -27,7 +27,10 @@ export interface Encoded {
  * For a round of a method that rests on a denoising autoencoder: encodes a batch, and perhaps some more rows. A method
  * that finds k needs the `neighbours` loss too: plain codes of a few thousand events show no gaps, and merge into one.
  */
-export function autoencoder(task: JointTask, { neighbours = false } = {}): (tape: Tape, stage: JointStage, extra?: ArrayLike<number>) => Encoded {
+export function autoencoder(
+  task: JointTask,
+  { neighbours = false } = {},
+): (tape: Tape, stage: JointStage, extra?: ArrayLike<number>) => Encoded {
   const { encoder, inputs, graph, random, state } = task;
   const decoder = networkFor(task, 'decoder', [encoder.sizes.at(-1)!, ...HIDDEN, inputs.width], 'writes');
   const nextBatch = edgeSampler(graph, BATCH, random);
@@ -36,12 +39,22 @@ export function autoencoder(task: JointTask, { neighbours = false } = {}): (tape
     const batch = nextBatch();
     const rows = batch.points;
     const all = tape.pass(encoder, upload(tf, selectRows(blurred, [...rows, ...Array.from(extraRows)])));
-    const [codes, extra] = extraRows.length > 0 ? tf.split<Tensor2D>(all, [rows.length, extraRows.length]) : [all, all];
+    const [codes, extra] =
+      extraRows.length > 0 ? tf.split<Tensor2D>(all, [rows.length, extraRows.length]) : [all, all];
     const error = (from = codes): Scalar => {
       const rebuilt = meanSquaredGap(tf, tape.pass(decoder, from), upload(tf, selectRows(inputs, rows)));
-      if (neighbours) return weighted(tf, [1, rebuilt], [NEIGHBOURS.weight, tape.onEdges(negTsne(state.age < WARM_UP ? 1 : NEIGHBOURS.c), codes, batch)]);
+      if (neighbours)
+        return weighted(
+          tf,
+          [1, rebuilt],
+          [NEIGHBOURS.weight, tape.onEdges(negTsne(state.age < WARM_UP ? 1 : NEIGHBOURS.c), codes, batch)],
+        );
       const variance = meanOfRows(tf, tf.square(tf.sub(codes, tf.mean(codes, 0))));
-      return weighted(tf, [1, rebuilt], [SPREAD.weight, tf.square(safeLog(tf, tf.div(variance, SPREAD.variance)))]);
+      return weighted(
+        tf,
+        [1, rebuilt],
+        [SPREAD.weight, tf.square(safeLog(tf, tf.div(variance, SPREAD.variance)))],
+      );
     };
     return { rows, codes, extra, error };
   };

@@ -30,17 +30,25 @@ export function tendCentres(task: JointTask, { codes, first }: JointStage, warmU
   const centres = state.parameters.centres as TrainingState | undefined;
   const points = someCodes(task, codes);
   const k = Math.min(options.clusters!, points.rows);
-  const owners = centres?.sizes[0] === k && state.age > warmUp ? nearestRows(points, valuesOf(centres)).indices : undefined;
+  const owners =
+    centres?.sizes[0] === k && state.age > warmUp
+      ? nearestRows(points, valuesOf(centres)).indices
+      : undefined;
   const whole = owners && new Set(owners).size === k;
   if (whole && !first) return centres!;
 
   const graph = eitherWay(neighbourLists(points, clamp(Math.floor(points.rows / (3 * k)), 3, NEIGHBOURS)));
   const judged = (labels: Int32Array): { centres: Matrix; error: number } => {
     const fit = converge(points, groupMeans(points, labels, k), 0);
-    return { ...fit, error: normalisedCutOf(graph, fit.labels, k) + fit.error / (points.rows * radius(points) ** 2 || 1) };
+    return {
+      ...fit,
+      error: normalisedCutOf(graph, fit.labels, k) + fit.error / (points.rows * radius(points) ** 2 || 1),
+    };
   };
   const [warm, cold] = [whole ? judged(owners) : undefined, judged(agglomerate(points, graph, k, random))];
-  return steadier(warm, cold, MARGIN * rampOf(state)) === warm ? centres! : (state.parameters.centres = freeParameter(cold.centres));
+  return steadier(warm, cold, MARGIN * rampOf(state)) === warm
+    ? centres!
+    : (state.parameters.centres = freeParameter(cold.centres));
 }
 
 export const byNearestCentre: Clusterer = ({ codes, memo }) =>
@@ -51,6 +59,11 @@ export const byCentreAndNeighbours: Clusterer = (sample, random) => {
   const labels = byNearestCentre(sample, random);
   const { codes, options } = sample;
   if (codes.rows < 3 * NEIGHBOURS * options.clusters!) return labels;
-  moveNodes(eitherWay(neighbourLists(codes, NEIGHBOURS)), { volumes: new Float64Array(codes.rows).fill(1), penalty: 0 }, labels, random);
+  moveNodes(
+    eitherWay(neighbourLists(codes, NEIGHBOURS)),
+    { volumes: new Float64Array(codes.rows).fill(1), penalty: 0 },
+    labels,
+    random,
+  );
   return labels;
 };

@@ -18,7 +18,12 @@ export interface Dynamics {
 }
 
 /** Descends the memories' energy from each code. */
-export function recall(tf: TensorFlow, codes: Tensor2D, memories: Tensor2D, { beta, steps, size }: Dynamics): Tensor2D {
+export function recall(
+  tf: TensorFlow,
+  codes: Tensor2D,
+  memories: Tensor2D,
+  { beta, steps, size }: Dynamics,
+): Tensor2D {
   for (let step = 0; step < steps; step++) {
     const weights = tf.softmax(tf.mul<Tensor2D>(squaredGaps(tf, codes, memories), -beta));
     codes = tf.add(tf.mul(codes, 1 - size), tf.matMul(weights, tf.mul<Tensor2D>(memories, size)));

@@ -23,16 +23,27 @@ const TURN = 4;
 /** Summed over ordered pairs of clusters. */
 export function rankLoss(tf: TensorFlow, centres: Tensor2D, inputMeans: Matrix): Scalar {
   const squares = squaredDistances(inputMeans, inputMeans);
-  const wanted = upload(tf, { ...squares, data: squares.data.map((square) => Math.sqrt(KAPPA ** 2 * square + TINY)) });
+  const wanted = upload(tf, {
+    ...squares,
+    data: squares.data.map((square) => Math.sqrt(KAPPA ** 2 * square + TINY)),
+  });
   return tf.sum(tf.abs(tf.sub(tf.sqrt(tf.add(squaredGaps(tf, centres, centres), TINY)), wanted)));
 }
 
 /** How far the distances to each code's k nearest differ from the inputs', summed over those in its own cluster. */
-export function isometryLoss(tf: TensorFlow, codes: Tensor2D, inputs: Matrix, labels: ArrayLike<number>, k: number): Scalar {
+export function isometryLoss(
+  tf: TensorFlow,
+  codes: Tensor2D,
+  inputs: Matrix,
+  labels: ArrayLike<number>,
+  k: number,
+): Scalar {
   const { indices } = nearestOthers(download(codes), k);
   const heads = indices.map((_, at) => Math.floor(at / k));
   const together = Float32Array.from(indices, (other, at) => +(labels[other] === labels[heads[at]]));
-  const wanted = Float32Array.from(indices, (other, at) => Math.sqrt(squaredDistance(inputs, other, inputs, heads[at])));
+  const wanted = Float32Array.from(indices, (other, at) =>
+    Math.sqrt(squaredDistance(inputs, other, inputs, heads[at])),
+  );
   const found = lengths(tf, tf.sub(rowsAt(tf, codes, heads), rowsAt(tf, codes, indices)));
   return tf.sum(tf.mul(tf.abs(tf.sub(found, tf.tensor1d(wanted))), tf.tensor1d(together)));
 }
@@ -41,7 +52,9 @@ export function isometryLoss(tf: TensorFlow, codes: Tensor2D, inputs: Matrix, la
 function alignmentLoss(tf: TensorFlow, codes: Tensor2D, centres: Tensor2D, labels: Int32Array): Scalar {
   const members = upload(tf, transpose(oneHot(labels, centres.shape[0])));
   const counts = tf.sum(members, 1, true);
-  return tf.sum(lengths(tf, tf.div(tf.sub(tf.matMul(members, codes), tf.mul(centres, counts)), tf.maximum(counts, 1))));
+  return tf.sum(
+    lengths(tf, tf.div(tf.sub(tf.matMul(members, codes), tf.mul(centres, counts)), tf.maximum(counts, 1))),
+  );
 }
 
 export const dcrl: Joint = (task) => {
@@ -61,11 +74,20 @@ export const dcrl: Joint = (task) => {
       if (strength === 0) return error();
       if (step % TURN < TURN - 1) {
         const clustering = sharpening(tf, codes, means);
-        return weighted(tf, [1, error()], [strength * SHARPENING * (1 - ramp), clustering], [strength / k, rankLoss(tf, means, inputMeans)]);
+        return weighted(
+          tf,
+          [1, error()],
+          [strength * SHARPENING * (1 - ramp), clustering],
+          [strength / k, rankLoss(tf, means, inputMeans)],
+        );
       }
       const own = rows.map((row) => labels[row]);
       const isometry = isometryLoss(tf, codes, selectRows(inputs, rows), own, NEIGHBOURS);
-      return weighted(tf, [(strength * ramp) / rows.length, isometry], [strength / k, alignmentLoss(tf, codes, means, own)]);
+      return weighted(
+        tf,
+        [(strength * ramp) / rows.length, isometry],
+        [strength / k, alignmentLoss(tf, codes, means, own)],
+      );
     };
   };
 };

@@ -24,7 +24,9 @@ export function softSilhouette(tf: TensorFlow, codes: Tensor2D, memberships: Ten
   const closeness = scaledBy(download(own), -1);
   const nearest = hardLabels(closeness);
   nearest.forEach((cluster, i) => (rowOf(closeness, i)[cluster] = -Infinity));
-  const [first, second] = [nearest, hardLabels(closeness)].map((labels) => upload(tf, oneHot(labels, closeness.width)));
+  const [first, second] = [nearest, hardLabels(closeness)].map((labels) =>
+    upload(tf, oneHot(labels, closeness.width)),
+  );
   const [least, next] = [first, second].map((mask) => tf.sum(tf.mul(own, mask), 1, true));
   // For its nearest cluster a point's rival is the second nearest, which is then the larger of the two distances.
   const lead = tf.mul(first, tf.sub(next, least));
@@ -33,8 +35,15 @@ export function softSilhouette(tf: TensorFlow, codes: Tensor2D, memberships: Ten
 }
 
 /** A softmax over RBF units. Their outputs are under 1, so the temperature multiplies them. */
-export function rbfMemberships(tf: TensorFlow, codes: Tensor2D, centres: Tensor2D, variance: number): Tensor2D {
-  return tf.softmax(tf.mul<Tensor2D>(tf.exp(tf.div(squaredGaps(tf, codes, centres), -2 * variance)), TEMPERATURE));
+export function rbfMemberships(
+  tf: TensorFlow,
+  codes: Tensor2D,
+  centres: Tensor2D,
+  variance: number,
+): Tensor2D {
+  return tf.softmax(
+    tf.mul<Tensor2D>(tf.exp(tf.div(squaredGaps(tf, codes, centres), -2 * variance)), TEMPERATURE),
+  );
 }
 
 export const dcss: Joint = (task) => {
@@ -51,7 +60,12 @@ export const dcss: Joint = (task) => {
       const [heads] = tf.split<Tensor2D>(codes, 2);
       const memberships = rbfMemberships(tf, heads, tape.read(centres), variance);
       const entropy = tf.neg(meanOfRows(tf, tf.mul(memberships, safeLog(tf, memberships))));
-      return weighted(tf, [1, error()], [weight, tf.sub(1, softSilhouette(tf, heads, memberships))], [weight, entropy]);
+      return weighted(
+        tf,
+        [1, error()],
+        [weight, tf.sub(1, softSilhouette(tf, heads, memberships))],
+        [weight, entropy],
+      );
     };
   };
 };

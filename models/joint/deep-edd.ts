@@ -12,7 +12,15 @@ import type { Random } from '../random.js';
 import { oneHot } from '../soft-labels.js';
 import { autoencoder } from './autoencoder.js';
 import { attend } from './graph-attention.js';
-import { freeParameter, type Joint, type JointTask, networkFor, pressureOf, valuesOf, WARM_UP } from './joint.js';
+import {
+  freeParameter,
+  type Joint,
+  type JointTask,
+  networkFor,
+  pressureOf,
+  valuesOf,
+  WARM_UP,
+} from './joint.js';
 import { sharpening } from './sharpening.js';
 import { crossEntropy, lengths, meanSquaredGap, products, rowsAt, weighted } from './tensor-math.js';
 
@@ -40,13 +48,17 @@ interface Subgraph {
 function drawSubgraph({ k, indices, repeats }: NeighbourLists, random: Random): Subgraph {
   const rows = Array.from({ length: SEEDS }, () => random.integer(repeats.length)).flatMap((seed) => [
     seed,
-    ...Array.from({ length: PATCH - 1 }, () => indices[seed * k + random.integer(k)]).map((other) => (other < 0 ? seed : other)),
+    ...Array.from({ length: PATCH - 1 }, () => indices[seed * k + random.integer(k)]).map((other) =>
+      other < 0 ? seed : other,
+    ),
   ]);
   const along = (node: number, steps: number): number => node - (node % PATCH) + ((node + steps) % PATCH);
   const nodes = Int32Array.from(rows.keys());
   return {
     rows,
-    lists: new Int32Array(rows.length * (1 + VISIBLE)).map((_, at) => along(Math.floor(at / (1 + VISIBLE)), at % (1 + VISIBLE))),
+    lists: new Int32Array(rows.length * (1 + VISIBLE)).map((_, at) =>
+      along(Math.floor(at / (1 + VISIBLE)), at % (1 + VISIBLE)),
+    ),
     hidden: nodes.map((node) => along(node, VISIBLE + 1 + random.integer(PATCH - VISIBLE - 1))),
     strangers: nodes.map((node) => (node + PATCH * (1 + random.integer(SEEDS - 1))) % rows.length),
   };
@@ -64,7 +76,9 @@ export function agreement(tf: TensorFlow, a: Tensor2D, b: Tensor2D): Scalar {
 }
 
 /** The masked graph autoencoder: from a subgraph and its plain codes to the fused codes, and the two masked losses. */
-function graphBranch(task: JointTask): (tape: Tape, subgraph: Subgraph, plain: Tensor2D) => { fused: Tensor2D; loss: Scalar } {
+function graphBranch(
+  task: JointTask,
+): (tape: Tape, subgraph: Subgraph, plain: Tensor2D) => { fused: Tensor2D; loss: Scalar } {
   const { encoder, inputs, state, random } = task;
   const width = encoder.sizes.at(-1)!;
   const [first, second] = [
@@ -73,17 +87,32 @@ function graphBranch(task: JointTask): (tape: Tape, subgraph: Subgraph, plain: T
   ].map((linear, i) => ({ linear, attention: networkFor(task, `attention${i + 1}`, [linear.sizes[1], 2]) }));
   const judge = networkFor(task, 'edges', [width, HIDDEN, 2]);
   const projector = networkFor(task, 'projector', [width, HIDDEN, width]);
-  const fusion = (state.parameters.fusion ??= freeParameter({ ...zeros(1, 1), data: Float32Array.of(FIRST_FUSION) }));
+  const fusion = (state.parameters.fusion ??= freeParameter({
+    ...zeros(1, 1),
+    data: Float32Array.of(FIRST_FUSION),
+  }));
   return (tape, { rows, lists, hidden, strangers }, plain) => {
     const { tf } = tape;
     const features = upload(tf, masked(selectRows(inputs, rows), random));
     const codes = attend(tape, second, tf.relu(attend(tape, first, features, lists)), lists);
     const fused = tf.add<Tensor2D>(codes, tf.mul(tf.sub(plain, codes), tape.read(fusion)));
     const pairs = tf.mul<Tensor2D>(tf.concat([fused, fused]), rowsAt(tf, fused, [...hidden, ...strangers]));
-    const linked = oneHot(Array.from({ length: 2 * rows.length }, (_, i) => +(i < rows.length)), 2);
-    const mask = masked({ rows: rows.length, width, data: new Float32Array(rows.length * width).fill(1) }, random);
+    const linked = oneHot(
+      Array.from({ length: 2 * rows.length }, (_, i) => +(i < rows.length)),
+      2,
+    );
+    const mask = masked(
+      { rows: rows.length, width, data: new Float32Array(rows.length * width).fill(1) },
+      random,
+    );
     const projected = tape.pass(projector, tf.mul(codes, upload(tf, mask)));
-    return { fused, loss: tf.add(crossEntropy(tf, upload(tf, linked), tape.pass(judge, pairs)), agreement(tf, projected, plain)) };
+    return {
+      fused,
+      loss: tf.add(
+        crossEntropy(tf, upload(tf, linked), tape.pass(judge, pairs)),
+        agreement(tf, projected, plain),
+      ),
+    };
   };
 }
 

@@ -3,7 +3,15 @@ import { dip, dipPValue } from '../clusterers/dip.js';
 import { addCentres, converge } from '../clusterers/k-means.js';
 import { splitByModes } from '../clusterers/tailored-dip.js';
 import { nearestRows } from '../kernels.js';
-import { columnMeans, lineBetween, type Matrix, project, selectRows, squaredDistance, zeros } from '../matrix.js';
+import {
+  columnMeans,
+  lineBetween,
+  type Matrix,
+  project,
+  selectRows,
+  squaredDistance,
+  zeros,
+} from '../matrix.js';
 import type { Random } from '../random.js';
 import { argmax, groupBy, spaced } from '../statistics.js';
 
@@ -24,7 +32,10 @@ export interface Cluster {
 
 export function clusterOf(points: Matrix, members: number[]): Cluster {
   const own = selectRows(points, members);
-  return { members, medoid: members[nearestRows({ rows: 1, width: own.width, data: columnMeans(own) }, own).indices[0]] };
+  return {
+    members,
+    medoid: members[nearestRows({ rows: 1, width: own.width, data: columnMeans(own) }, own).indices[0]],
+  };
 }
 
 /** The p-value that two clusters are one mode, along the line between their medoids. */
@@ -48,11 +59,17 @@ function split(points: Matrix, members: number[], random: Random): number[][] {
   const { centres } = converge(own, addCentres(own, zeros(0, own.width), 2, random));
   if (centres.rows < 2) return [members];
   const parts = [...groupBy(splitByModes(project(own, lineBetween(centres, 0, 1)), TO_SPLIT)).values()];
-  return parts.some(({ length }) => length < LEAST_MEMBERS) ? [members] : parts.map((part) => part.map((i) => members[i]));
+  return parts.some(({ length }) => length < LEAST_MEMBERS)
+    ? [members]
+    : parts.map((part) => part.map((i) => members[i]));
 }
 
 /** Splits and merges the clusters around these centres. `chances` holds the p-values between those that remain. */
-export function regroup(points: Matrix, centres: Matrix, random: Random): { medoids: number[]; chances: Matrix } {
+export function regroup(
+  points: Matrix,
+  centres: Matrix,
+  random: Random,
+): { medoids: number[]; chances: Matrix } {
   const groups = [...groupBy(nearestRows(points, centres).indices).values()];
   const parts = groups.length < MAX_K ? groups.flatMap((members) => split(points, members, random)) : groups;
   let clusters = parts.map((members) => clusterOf(points, members));
@@ -65,7 +82,8 @@ export function regroup(points: Matrix, centres: Matrix, random: Random): { medo
     const k = clusters.length;
     const chances = zeros(k, k);
     for (let a = 0; a < k; a++) {
-      for (let b = 0; b < a; b++) chances.data[a * k + b] = chances.data[b * k + a] = chanceOf(clusters[a], clusters[b]);
+      for (let b = 0; b < a; b++)
+        chances.data[a * k + b] = chances.data[b * k + a] = chanceOf(clusters[a], clusters[b]);
     }
     const top = argmax(chances.data);
     if (chances.data[top] < TO_MERGE) {
@@ -73,6 +91,12 @@ export function regroup(points: Matrix, centres: Matrix, random: Random): { medo
       return { medoids: clusters.map(({ medoid }) => medoid), chances };
     }
     const pair = [clusters[Math.floor(top / k)], clusters[top % k]];
-    clusters = [...clusters.filter((cluster) => !pair.includes(cluster)), clusterOf(points, pair.flatMap(({ members }) => members))];
+    clusters = [
+      ...clusters.filter((cluster) => !pair.includes(cluster)),
+      clusterOf(
+        points,
+        pair.flatMap(({ members }) => members),
+      ),
+    ];
   }
 }

@@ -20,9 +20,18 @@ const WEIGHT = 1;
 /** Pulls each code to every centre, by the p-value between that and its own. There must be two centres or more. */
 export function pullLoss(tf: TensorFlow, codes: Tensor2D, centres: Tensor2D, chances: Matrix): Scalar {
   const nearest = nearestRows(download(codes), download(centres)).indices;
-  const pull = meanOfRows(tf, tf.mul(normalisedRows(tf, upload(tf, selectRows(chances, nearest))), squaredGaps(tf, codes, centres)));
+  const pull = meanOfRows(
+    tf,
+    tf.mul(normalisedRows(tf, upload(tf, selectRows(chances, nearest))), squaredGaps(tf, codes, centres)),
+  );
   const pairs = [...Array(chances.rows).keys()].flatMap((a) => Array.from({ length: a }, (_, b) => [a, b]));
-  const [from, to] = [0, 1].map((end) => rowsAt(tf, centres, pairs.map((pair) => pair[end])));
+  const [from, to] = [0, 1].map((end) =>
+    rowsAt(
+      tf,
+      centres,
+      pairs.map((pair) => pair[end]),
+    ),
+  );
   const gaps = lengths(tf, tf.sub(from, to));
   const usual = tf.mean(gaps);
   const deviation = tf.sqrt(tf.add(tf.mean(tf.square(tf.sub(gaps, usual))), TINY ** 2));
@@ -36,7 +45,8 @@ export const dipDeck: Joint = (task) => {
     const rows = random.choose(stage.codes.rows, SAMPLE);
     const points = selectRows(stage.codes, rows);
     const count = clamp(Math.floor(points.rows / MEMBERS), Math.min(points.rows, 3), FIRST_K);
-    const start = state.age > WARM_UP ? valuesOf(state.parameters.centres) : coldStart(points, count, random).centres;
+    const start =
+      state.age > WARM_UP ? valuesOf(state.parameters.centres) : coldStart(points, count, random).centres;
     const { medoids, chances } = regroup(points, start, random);
     state.parameters.centres = freeParameter(selectRows(points, medoids));
     const weight = medoids.length > 1 ? WEIGHT * pressureOf(task) : 0;
@@ -44,7 +54,9 @@ export const dipDeck: Joint = (task) => {
     const centreRows = medoids.map((medoid) => rows[medoid]);
     return (tape) => {
       const { codes, extra, error } = encode(tape, stage, centreRows);
-      return weight > 0 ? weighted(tape.tf, [1, error()], [weight, pullLoss(tape.tf, codes, extra, chances)]) : error();
+      return weight > 0
+        ? weighted(tape.tf, [1, error()], [weight, pullLoss(tape.tf, codes, extra, chances)])
+        : error();
     };
   };
 };

@@ -32,17 +32,28 @@ function pairsOf(k: number): Pair[] {
  * The mean over the pairs of half the two clusters' own dips less their joint dip. `sides` holds each pair's two lists
  * of rows, and `axes` a row for each pair. Each dip's slope is scaled by how far the dip is from its goal.
  */
-export function dipLoss(tf: TensorFlow, codes: Tensor2D, axes: Tensor2D, sides: [number[], number[]][], scaled = true): Scalar {
+export function dipLoss(
+  tf: TensorFlow,
+  codes: Tensor2D,
+  axes: Tensor2D,
+  sides: [number[], number[]][],
+  scaled = true,
+): Scalar {
   const positions = products(tf, axes, codes);
   const values = download(positions);
   const slopes = zeros(values.rows, values.width);
   let loss = 0;
   sides.forEach(([a, b], pair) => {
-    for (const [rows, sign] of [[a, 0.5], [b, 0.5], [[...a, ...b], -1]] as [number[], number][]) {
+    for (const [rows, sign] of [
+      [a, 0.5],
+      [b, 0.5],
+      [[...a, ...b], -1],
+    ] as [number[], number][]) {
       const test = dipWithSlopes(Float64Array.from(rows, (row) => values.data[pair * values.width + row]));
       loss += sign * test.dip;
       const factor = sign * (scaled ? (sign > 0 ? test.dip : 0.25 - test.dip) : 1);
-      for (const [member, slope] of test.slopes) slopes.data[pair * values.width + rows[member]] += factor * slope;
+      for (const [member, slope] of test.slopes)
+        slopes.data[pair * values.width + rows[member]] += factor * slope;
     }
   });
   // A dip ignores shift and scale, so the sum of slope times position is 0, and adds only its gradient.
@@ -69,7 +80,9 @@ function vote(codes: Matrix, k: number, axes: Matrix, cuts: Matrix): Int32Array 
   const votes = zeros(codes.rows, k);
   pairsOf(k).forEach(([a, b], row) => {
     const [cut, side] = rowOf(cuts, row);
-    project(codes, rowOf(axes, row)).forEach((position, i) => votes.data[i * k + (side * (position - cut) > 0 ? a : b)]++);
+    project(codes, rowOf(axes, row)).forEach(
+      (position, i) => votes.data[i * k + (side * (position - cut) > 0 ? a : b)]++,
+    );
   });
   return hardLabels(votes);
 }
@@ -84,7 +97,10 @@ export const dipEncoder: Joint = (task) => {
     const centres = valuesOf(tendCentres(task, stage));
     const k = centres.rows;
     if (k < 2) return (tape) => encode(tape, stage).error();
-    let labels = parameters.centres === before ? vote(codes, k, valuesOf(parameters.axes), valuesOf(parameters.cuts)) : undefined;
+    let labels =
+      parameters.centres === before
+        ? vote(codes, k, valuesOf(parameters.axes), valuesOf(parameters.cuts))
+        : undefined;
     if (!labels || new Set(labels).size < k) {
       labels = nearestRows(codes, centres).indices;
       const lines = zeros((k * (k - 1)) / 2, codes.width);
@@ -92,7 +108,10 @@ export const dipEncoder: Joint = (task) => {
       parameters.axes = freeParameter(unitRows(lines));
     }
     const groups = groupBy(labels);
-    const members = Array.from({ length: k }, (_, c) => groups.get(c) ?? [nearestRows(centres, codes).indices[c]]);
+    const members = Array.from(
+      { length: k },
+      (_, c) => groups.get(c) ?? [nearestRows(centres, codes).indices[c]],
+    );
     parameters.centres = freeParameter(groupMeans(codes, labels, k, centres));
     parameters.cuts = freeParameter(cutsOf(codes, members, valuesOf(parameters.axes)));
     const testable = [...members.keys()].filter((cluster) => members[cluster].length >= BATCH.members / 2);
@@ -100,15 +119,30 @@ export const dipEncoder: Joint = (task) => {
 
     return (tape) => {
       if (weight === 0) return encode(tape, stage).error();
-      const chosen = random.choose(testable.length, BATCH.clusters).map((i) => testable[i]).sort();
+      const chosen = random
+        .choose(testable.length, BATCH.clusters)
+        .map((i) => testable[i])
+        .sort();
       const rows: number[] = [];
       const places = Array.from(chosen, (cluster) =>
-        Array.from(random.choose(members[cluster].length, BATCH.members), (i) => rows.push(members[cluster][i]) - 1),
+        Array.from(
+          random.choose(members[cluster].length, BATCH.members),
+          (i) => rows.push(members[cluster][i]) - 1,
+        ),
       );
       const pairs = pairsOf(chosen.length);
-      const axes = rowsAt(tape.tf, tape.read(parameters.axes), pairs.map(([a, b]) => (chosen[a] * (chosen[a] - 1)) / 2 + chosen[b]));
+      const axes = rowsAt(
+        tape.tf,
+        tape.read(parameters.axes),
+        pairs.map(([a, b]) => (chosen[a] * (chosen[a] - 1)) / 2 + chosen[b]),
+      );
       const { extra, error } = encode(tape, stage, rows);
-      const own = dipLoss(tape.tf, extra, axes, pairs.map(([a, b]) => [places[a], places[b]]));
+      const own = dipLoss(
+        tape.tf,
+        extra,
+        axes,
+        pairs.map(([a, b]) => [places[a], places[b]]),
+      );
       return weighted(tape.tf, [1, error()], [weight, own]);
     };
   };

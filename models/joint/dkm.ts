@@ -31,9 +31,13 @@ export const deepKMeans: Joint = (task) => {
   return (stage) => {
     if (anneals && state.age === 0) {
       const start = zeros(options.clusters!, stage.codes.width);
-      state.parameters.centres = freeParameter({ ...start, data: start.data.map(() => 2 * random.uniform() - 1) });
+      state.parameters.centres = freeParameter({
+        ...start,
+        data: start.data.map(() => 2 * random.uniform() - 1),
+      });
     }
-    const centres = anneals && state.age === 0 ? state.parameters.centres : tendCentres(task, stage, anneals ? 0 : WARM_UP);
+    const centres =
+      anneals && state.age === 0 ? state.parameters.centres : tendCentres(task, stage, anneals ? 0 : WARM_UP);
     const weight = WEIGHT * (anneals ? (options.strength ?? 1) : pressureOf(task));
     return (tape, step) => {
       const { codes, error } = encode(tape, stage);

@@ -62,7 +62,12 @@ export function pressureOf({ state, options }: JointTask): number {
 }
 
 /** The network of this name, made anew unless it has these sizes. */
-export function networkFor({ state, random }: JointTask, name: string, sizes: number[], side?: Side): TrainingState {
+export function networkFor(
+  { state, random }: JointTask,
+  name: string,
+  sizes: number[],
+  side?: Side,
+): TrainingState {
   if (String(state.networks[name]?.sizes) !== String(sizes))
     state.networks[name] = { ...startTraining(createNetwork(sizes, random)), ...(side && { side }) };
   return state.networks[name];

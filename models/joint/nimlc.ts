@@ -33,7 +33,11 @@ export function drawLatents(k: number, sigma: number, random: Random): Matrix {
 }
 
 /** Matches each real row with its nearest generated one, and not the other way round. */
-export function matching(tf: TensorFlow, generated: Tensor2D, real: Matrix): { nearest: Int32Array; matched: Tensor2D; error: Scalar } {
+export function matching(
+  tf: TensorFlow,
+  generated: Tensor2D,
+  real: Matrix,
+): { nearest: Int32Array; matched: Tensor2D; error: Scalar } {
   const nearest = nearestRows(real, download(generated)).indices;
   const matched = rowsAt(tf, generated, nearest);
   return { nearest, matched, error: meanSquaredGap(tf, matched, upload(tf, real)) };
@@ -42,14 +46,16 @@ export function matching(tf: TensorFlow, generated: Tensor2D, real: Matrix): { n
 export const nimlc: Joint = (task) => {
   const { encoder, inputs, state, options, random } = task;
   const k = options.clusters!;
-  const sigma = (): number => SIGMA * (options.strength ?? 1) * clamp((state.age - WARM_UP + 100) / RAMP, 0, 1);
+  const sigma = (): number =>
+    SIGMA * (options.strength ?? 1) * clamp((state.age - WARM_UP + 100) / RAMP, 0, 1);
   const before = state.networks.generator;
   const generator = networkFor(task, 'generator', [k + NOISE, 128, 128, inputs.width], 'writes');
   const head = networkFor(task, 'head', [encoder.sizes.at(-1)!, k + NOISE]);
   const some = someCodes(task, inputs);
   const taken = nearestRows(some, forward(generator, drawLatents(k, sigma(), random))).indices;
   // Matching never revives a cluster that no event is nearest to, so it all starts again.
-  const starved = state.age >= WARM_UP + RAMP && new Set(taken.map((sample) => sample % k)).size < Math.min(k, some.rows);
+  const starved =
+    state.age >= WARM_UP + RAMP && new Set(taken.map((sample) => sample % k)).size < Math.min(k, some.rows);
   if (generator !== before || starved) state.age = 0;
   // During the warm-up the generator is led to the centres of k-means, which its loss is at sigma 0.
   const seeds = state.age < WARM_UP ? coldStart(some, k, random).centres : undefined;
@@ -61,11 +67,37 @@ export const nimlc: Joint = (task) => {
     const every = new Int32Array(latents.rows).map((_, i) => i);
     const { nearest, matched, error } =
       state.age < WARM_UP
-        ? { nearest: every, matched: generated, error: meanSquaredGap(tf, generated, upload(tf, selectRows(seeds!, every.map((i) => (i % k) % seeds!.rows)))) }
-        : matching(tf, generated, selectRows(inputs, new Int32Array(BATCH).map(() => random.integer(inputs.rows))));
+        ? {
+            nearest: every,
+            matched: generated,
+            error: meanSquaredGap(
+              tf,
+              generated,
+              upload(
+                tf,
+                selectRows(
+                  seeds!,
+                  every.map((i) => (i % k) % seeds!.rows),
+                ),
+              ),
+            ),
+          }
+        : matching(
+            tf,
+            generated,
+            selectRows(
+              inputs,
+              new Int32Array(BATCH).map(() => random.integer(inputs.rows)),
+            ),
+          );
     const [logits, noise] = tf.split<Tensor2D>(tape.pass(head, tape.pass(encoder, matched)), [k, NOISE], 1);
     const [cluster, drawn] = tf.split<Tensor2D>(upload(tf, selectRows(latents, nearest)), [k, NOISE], 1);
-    return weighted(tf, [1, error], [1, meanSquaredGap(tf, noise, drawn)], [1, crossEntropy(tf, cluster, logits)]);
+    return weighted(
+      tf,
+      [1, error],
+      [1, meanSquaredGap(tf, noise, drawn)],
+      [1, crossEntropy(tf, cluster, logits)],
+    );
   };
 };
 

@@ -46,14 +46,17 @@ export const redKc: Joint = (task) => {
     const delta = Math.max(Math.sqrt(median(nearestRows(points, centres).distances)), 0.01);
     for (let i = 0; i < ITERATIONS; i++) centres = reweightedCentres(points, centres, delta);
     for (const values of [kept.parameters, kept.average]) values.set(centres.data);
-    for (const { parameters } of [encoder, state.networks.decoder]) parameters.forEach((value, at) => (parameters[at] = (1 - DECAY) * value));
+    for (const { parameters } of [encoder, state.networks.decoder])
+      parameters.forEach((value, at) => (parameters[at] = (1 - DECAY) * value));
 
     return (tape) => {
       const { tf } = tape;
       const { codes, error } = encode(tape, stage);
       const { indices, distances } = nearestRows(download(codes), centres);
       const weights = tf.tensor1d(distances.map((square) => deltaWeight(Math.sqrt(square), delta)));
-      const own = tf.mean(tf.mul(squaredLengths(tf, tf.sub(codes, upload(tf, selectRows(centres, indices)))), weights));
+      const own = tf.mean(
+        tf.mul(squaredLengths(tf, tf.sub(codes, upload(tf, selectRows(centres, indices)))), weights),
+      );
       return weighted(tf, [1, error()], [WEIGHT * pressureOf(task), own]);
     };
   };

@@ -20,7 +20,10 @@ const HIDDEN = 64;
 
 /** The fuzzy graph on the encoder's last hidden layer, which the classifier has shaped. */
 function learnedGraph({ encoder: { sizes, average }, inputs, lists }: JointTask): Graph {
-  const trunk = { sizes: sizes.slice(0, -1), parameters: average.subarray(0, layersOf(sizes).at(-1)!.weights) };
+  const trunk = {
+    sizes: sizes.slice(0, -1),
+    parameters: average.subarray(0, layersOf(sizes).at(-1)!.weights),
+  };
   const hidden = forward(trunk, inputs);
   const activations = { ...hidden, data: hidden.data.map((value) => Math.max(value, 0)) };
   return fuzzyAffinity({ ...neighbourLists(activations, lists.k), repeats: lists.repeats });
@@ -45,7 +48,13 @@ export const semiSupervisedUmap: Joint = (task) => {
       const tagged = nextTags!();
       const all = tape.pass(encoder, upload(tf, stackRows([ends, selectRows(tags.inputs, tagged)])));
       const [codes, known] = tf.split<Tensor2D>(all, [ends.rows, tagged.length]);
-      const targets = upload(tf, oneHot(tagged.map((row) => tags.labels[row]), names.length));
+      const targets = upload(
+        tf,
+        oneHot(
+          tagged.map((row) => tags.labels[row]),
+          names.length,
+        ),
+      );
       const classifier = crossEntropy(tf, targets, tape.pass(head, known));
       return weighted(tf, [1, tape.onEdges(umapLoss(), codes, batch)], [options.strength ?? 1, classifier]);
     };

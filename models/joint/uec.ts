@@ -38,7 +38,8 @@ export const uec: Joint = (task) => {
       const batch = nextBatch();
       const codes = tape.pass(encoder, upload(tf, selectRows(stage.blurred, batch.points)));
       const embedding = (): Scalar => tape.onEdges(CROSS_ENTROPY, codes, batch);
-      const clustering = (): Scalar => tf.mul(clusterTerm(tf, codes, tape.read(centres), options.variant === 'plus'), weight);
+      const clustering = (): Scalar =>
+        tf.mul(clusterTerm(tf, codes, tape.read(centres), options.variant === 'plus'), weight);
       if (weight === 0) return embedding();
       if (options.variant === 'comma') return step % 2 === 0 ? embedding() : clustering();
       return weighted(tf, [1, embedding()], [1, clustering()]);

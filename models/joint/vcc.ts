@@ -51,7 +51,9 @@ export const vcc: Joint = (task) => {
       const { tf } = tape;
       const [a, b] = [weak(), strong()];
       // The boundary set's heads, then the contraction set's, then their tails in the same order.
-      const rows = [0, EDGES].flatMap((from) => [a, b].flatMap(({ points }) => [...points.subarray(from, from + EDGES)]));
+      const rows = [0, EDGES].flatMap((from) =>
+        [a, b].flatMap(({ points }) => [...points.subarray(from, from + EDGES)]),
+      );
       const codes = tape.pass(encoder, upload(tf, selectRows(stage.blurred, rows)));
       const [from, to] = tf.split(codes, 2);
       const [boundary, inner] = tf.split(lengths(tf, tf.sub(from, to)), 2);

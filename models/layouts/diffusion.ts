@@ -16,16 +16,24 @@ export function diffusionLayout(affinities: Matrix, dimensions: number, random: 
   const shares = rowShares(affinities);
   let walk: Matrix = { ...shares, data: shares.data.map((share) => (1 - JUMP) * share + JUMP / size) };
   for (let i = 0; i < SQUARINGS; i++) walk = multiply(walk, walk);
-  const potentials = scaledBy({ ...walk, data: walk.data.map((chance) => Math.log(chance * size)) }, 1 / Math.sqrt(size));
+  const potentials = scaledBy(
+    { ...walk, data: walk.data.map((chance) => Math.log(chance * size)) },
+    1 / Math.sqrt(size),
+  );
 
   const dots = multiply(potentials, transpose(potentials)).data;
-  const wanted = dots.map((dot, at) => Math.sqrt(Math.max(0, dots[Math.floor(at / size) * (size + 1)] + dots[(at % size) * (size + 1)] - 2 * dot)));
+  const wanted = dots.map((dot, at) =>
+    Math.sqrt(
+      Math.max(0, dots[Math.floor(at / size) * (size + 1)] + dots[(at % size) * (size + 1)] - 2 * dot),
+    ),
+  );
   // Metric scaling by SMACOF, from the classical solution.
   let coordinates = leadingComponents(potentials, dimensions, random);
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const guttman = squaredDistances(coordinates, coordinates);
     const { data } = guttman;
-    for (let at = 0; at < data.length; at++) data[at] = data[at] > 1e-10 ? -wanted[at] / (size * Math.sqrt(data[at])) : 0;
+    for (let at = 0; at < data.length; at++)
+      data[at] = data[at] > 1e-10 ? -wanted[at] / (size * Math.sqrt(data[at])) : 0;
     for (let i = 0; i < size; i++) data[i * (size + 1)] = -sum(rowOf(guttman, i));
     coordinates = multiply(guttman, coordinates);
   }

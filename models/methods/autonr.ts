@@ -23,7 +23,10 @@ export const autoNrMethod = partitioning({
   takes: ['subspace'],
   variants: ['embedding', 'inputs'],
   clusterer: onDraw(
-    { size: () => 1000, space: (sample) => (sample.options.variant === 'inputs' ? sample.inputs : sample.embeddings) },
+    {
+      size: () => 1000,
+      space: (sample) => (sample.options.variant === 'inputs' ? sample.inputs : sample.embeddings),
+    },
     ({ points, options: { variant, subspace = 1 }, memo, random }) => {
       const onInputs = variant === 'inputs';
       const axes = searchedAxes(points, random);
@@ -34,7 +37,12 @@ export const autoNrMethod = partitioning({
 
       const chosen = model.at(subspace - 1);
       const basis = chosen && transpose(chosen.axes);
-      memo.fence = basis && { onInputs, basis, centres: multiply(chosen.centres, basis), limit: chosen.limit };
+      memo.fence = basis && {
+        onInputs,
+        basis,
+        centres: multiply(chosen.centres, basis),
+        limit: chosen.limit,
+      };
       return chosen?.labels ?? new Int32Array(points.rows);
     },
   ),

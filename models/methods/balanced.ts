@@ -43,7 +43,9 @@ export const balancedMinCutMethod = partitioning({
     const lists = neighbourLists(points, NEIGHBOURS);
     // Self-tuning, as Zelnik-Manor and Perona have it: each end's scale is the distance to its last neighbour.
     const scaleOf = (point: number): number => lists.distances[(point + 1) * lists.k - 1] || 1e-6;
-    const graph = eitherWay(lists, (distance, a, b) => Math.exp(-(distance ** 2) / (scaleOf(a) * scaleOf(b))));
+    const graph = eitherWay(lists, (distance, a, b) =>
+      Math.exp(-(distance ** 2) / (scaleOf(a) * scaleOf(b))),
+    );
     const gamma = ((options.strength ?? 1) * CUT_PRESSURE * k * sum(graph.weights)) / points.rows ** 2;
     const cut = { graph, k, gamma };
     const solve = options.variant === 'all-at-once' ? cutAllAtOnce : cutOneAtATime;

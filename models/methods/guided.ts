@@ -24,7 +24,8 @@ export const GUIDED_METHODS: Method[] = [
   {
     ...negTsneMethod,
     name: 'laplacianshot',
-    summary: 'Labels events by the nearest tagged prototype and by their neighbours; the tags leave the map alone',
+    summary:
+      'Labels events by the nearest tagged prototype and by their neighbours; the tags leave the map alone',
     needs: ['--label'],
     takes: ['spectrum', 'strength'],
     variants: ['plain', 'rectified'],
@@ -33,7 +34,8 @@ export const GUIDED_METHODS: Method[] = [
   {
     ...negTsneMethod,
     name: 'rf-ae',
-    summary: 'Labels and embeds events by a random forest of the tagged ones, which ignores fields that do not matter',
+    summary:
+      'Labels and embeds events by a random forest of the tagged ones, which ignores fields that do not matter',
     needs: ['--label'],
     takes: ['strength'],
     differentiates: true,

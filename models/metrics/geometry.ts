@@ -13,7 +13,9 @@ export function rootMeanSquareGap(a: Float64Array, b: Float64Array): number {
 export function localDistortion(inputs: Matrix, embeddings: Matrix, k: number): number {
   const { indices } = nearestOthers(inputs, k);
   const [here, there] = [inputs, embeddings].map((points) =>
-    Float64Array.from(indices, (other, at) => Math.sqrt(squaredDistance(points, Math.floor(at / k), points, other))),
+    Float64Array.from(indices, (other, at) =>
+      Math.sqrt(squaredDistance(points, Math.floor(at / k), points, other)),
+    ),
   );
   return rootMeanSquareGap(here, there);
 }

@@ -39,7 +39,9 @@ export function importanceAlignment(
 ): { trust: number; spearman: number } {
   const all = [...labels.keys()];
   const [test, train] = [all.slice(0, TEST_SHARE * all.length), all.slice(TEST_SHARE * all.length)];
-  const [clean, embedded] = [features, embeddings].map((points) => squaredDistances(selectRows(points, test), selectRows(points, train)));
+  const [clean, embedded] = [features, embeddings].map((points) =>
+    squaredDistances(selectRows(points, test), selectRows(points, train)),
+  );
   const k = Math.round(Math.sqrt(train.length));
   const embeddedRanks = ranksOf(Float64Array.from(embedded.data));
   const embeddedLists = test.map((i) => nearestIn(rowOf(embedded, i), k));
@@ -60,7 +62,10 @@ export function importanceAlignment(
       const chance = column === shuffled ? 1 : Math.abs(pearson(column, shuffled));
       for (const i of test.filter(() => random.uniform() < chance)) {
         const row = rowOf(squares, i);
-        train.forEach((other, at) => (row[at] += (column[donors[i]] - column[other]) ** 2 - (column[i] - column[other]) ** 2));
+        train.forEach(
+          (other, at) =>
+            (row[at] += (column[donors[i]] - column[other]) ** 2 - (column[i] - column[other]) ** 2),
+        );
       }
     }
     const isRight = (i: number): number => {
@@ -69,7 +74,8 @@ export function importanceAlignment(
       return +(argmax(votes) === labels[i]);
     };
     // Trustworthiness is 1 less a multiple of this penalty, and only the order counts.
-    const penalty = (i: number): number => mean(embeddedLists[i].map((at) => Math.max(0, rankOf(rowOf(squares, i), at) - k)));
+    const penalty = (i: number): number =>
+      mean(embeddedLists[i].map((at) => Math.max(0, rankOf(rowOf(squares, i), at) - k)));
     return {
       accuracy: mean(test.map(isRight)),
       trust: -mean(test.map(penalty)),
@@ -77,6 +83,9 @@ export function importanceAlignment(
     };
   });
   const alignment = (form: 'trust' | 'spearman'): number =>
-    kendall(scores.map(({ accuracy }) => accuracy), scores.map((score) => score[form]));
+    kendall(
+      scores.map(({ accuracy }) => accuracy),
+      scores.map((score) => score[form]),
+    );
   return { trust: alignment('trust'), spearman: alignment('spearman') };
 }

@@ -8,7 +8,10 @@ import { radius } from './stability.js';
 
 function meansAndError(points: Matrix, labels: Int32Array): { means: Matrix; error: number } {
   const means = groupMeans(points, labels, Math.max(...labels) + 1);
-  return { means, error: labels.reduce((total, label, i) => total + squaredDistance(points, i, means, label), 0) };
+  return {
+    means,
+    error: labels.reduce((total, label, i) => total + squaredDistance(points, i, means, label), 0),
+  };
 }
 
 /** The variance between the clusters over that inside them, each by its degrees of freedom. */
@@ -31,7 +34,9 @@ export function softSilhouette(points: Matrix, memberships: Matrix): number {
   let score = 0;
   for (let i = 0; i < points.rows; i++) {
     const own = rowOf(memberships, i);
-    const gaps = sizes.map((size, c) => (size - own[c] > 1e-6 ? rowOf(totals, i)[c] / (size - own[c]) : Infinity));
+    const gaps = sizes.map((size, c) =>
+      size - own[c] > 1e-6 ? rowOf(totals, i)[c] / (size - own[c]) : Infinity,
+    );
     const [nearest, second] = gaps.toSorted((a, b) => a - b);
     gaps.forEach((gap, c) => {
       const other = gap === nearest ? second : nearest;

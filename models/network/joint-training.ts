@@ -4,7 +4,15 @@ import { zeros } from '../matrix.js';
 import type { EdgeBatch, GradientObjective, Objective, TensorFlow } from '../objectives/objective.js';
 import type { Backend, Pace, TrainingState } from './backend.js';
 import { forward, stepByGradient } from './native-backend.js';
-import { adam, applyLayers, download, splitLayers, STATE_VECTORS, toDevice, upload } from './tensor-network.js';
+import {
+  adam,
+  applyLayers,
+  download,
+  splitLayers,
+  STATE_VECTORS,
+  toDevice,
+  upload,
+} from './tensor-network.js';
 
 /** What a loss is written with. It is the same on every back end. */
 export interface Tape {
@@ -30,7 +38,8 @@ const PARAMETER_PACE = 10;
 
 /** Updates all states in place, and returns the mean loss. */
 export function trainJointly({ tensors }: Backend, run: JointRun): number {
-  if (!tensors) throw new Error('This back end was opened without TensorFlow.js, and cannot differentiate a loss.');
+  if (!tensors)
+    throw new Error('This back end was opened without TensorFlow.js, and cannot differentiate a loss.');
   const { tf, nativePasses } = tensors;
   const held = [...run.parameters, ...(nativePasses ? [] : run.networks)];
   const isFree = (i: number): boolean => i < run.parameters.length;
@@ -41,7 +50,9 @@ export function trainJointly({ tensors }: Backend, run: JointRun): number {
       const previous = current;
       current = tf.tidy(() => {
         const parts = held.map(({ sizes }, i) =>
-          isFree(i) ? [tf.reshape(previous[i].parameters, sizes)] : splitLayers(tf, sizes, previous[i].parameters),
+          isFree(i)
+            ? [tf.reshape(previous[i].parameters, sizes)]
+            : splitLayers(tf, sizes, previous[i].parameters),
         );
         // Native passes depend on this, so that the gradient reaches them.
         const handle = tf.scalar(0);
@@ -49,16 +60,25 @@ export function trainJointly({ tensors }: Backend, run: JointRun): number {
           tf,
           read: (parameter) => parts[held.indexOf(parameter)][0] as Tensor2D,
           pass: (network, inputs) =>
-            nativePasses ? nativePass(tf, network, run, handle, inputs) : applyLayers(tf, parts[held.indexOf(network)], inputs),
+            nativePasses
+              ? nativePass(tf, network, run, handle, inputs)
+              : applyLayers(tf, parts[held.indexOf(network)], inputs),
           onEdges: (objective, embeddings, batch) =>
-            nativePasses ? byOwnGradient(tf, objective, embeddings, batch) : objective.loss(tf, embeddings, batch),
+            nativePasses
+              ? byOwnGradient(tf, objective, embeddings, batch)
+              : objective.loss(tf, embeddings, batch),
         };
-        const { value, grads } = tf.engine().gradients(() => run.loss(tape, step), [...parts.flat(), handle], undefined, true);
+        const { value, grads } = tf
+          .engine()
+          .gradients(() => run.loss(tape, step), [...parts.flat(), handle], undefined, true);
         total += value.dataSync()[0];
         return held.map((state, i) => {
           const slopes = grads.splice(0, parts[i].length) as (Tensor | undefined)[];
           if (!slopes[0]) return previous[i];
-          const pace = { averaging: run.averaging, learningRate: run.learningRate * (isFree(i) ? PARAMETER_PACE : 1) };
+          const pace = {
+            averaging: run.averaging,
+            learningRate: run.learningRate * (isFree(i) ? PARAMETER_PACE : 1),
+          };
           return adam(tf, previous[i], slopes as Tensor[], pace, ++state.steps);
         });
       });
@@ -70,7 +90,13 @@ export function trainJointly({ tensors }: Backend, run: JointRun): number {
 }
 
 /** The way back through it is also the network's step of Adam. */
-function nativePass(tf: TensorFlow, network: TrainingState, pace: Pace, handle: Scalar, tensor: Tensor2D): Tensor2D {
+function nativePass(
+  tf: TensorFlow,
+  network: TrainingState,
+  pace: Pace,
+  handle: Scalar,
+  tensor: Tensor2D,
+): Tensor2D {
   const inputs = download(tensor);
   return tf.customGrad(() => ({
     value: upload(tf, forward(network, inputs)),
@@ -82,7 +108,12 @@ function nativePass(tf: TensorFlow, network: TrainingState, pace: Pace, handle: 
   }))(handle, tensor);
 }
 
-function byOwnGradient(tf: TensorFlow, objective: GradientObjective, embeddings: Tensor2D, batch: EdgeBatch): Scalar {
+function byOwnGradient(
+  tf: TensorFlow,
+  objective: GradientObjective,
+  embeddings: Tensor2D,
+  batch: EdgeBatch,
+): Scalar {
   const { loss, gradient } = objective.differentiate(download(embeddings), batch, zeros(0, 0));
   return tf.customGrad(() => ({
     value: tf.scalar(loss),

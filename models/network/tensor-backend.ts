@@ -4,7 +4,15 @@ import type { TensorFlow } from '../objectives/objective.js';
 import type { Backend, Network, TrainingRun, TrainingState } from './backend.js';
 import { layersOf } from './network.js';
 import { registerGradients } from './tensor-gradients.js';
-import { adam, applyLayers, type DeviceState, splitLayers, STATE_VECTORS, toDevice, upload } from './tensor-network.js';
+import {
+  adam,
+  applyLayers,
+  type DeviceState,
+  splitLayers,
+  STATE_VECTORS,
+  toDevice,
+  upload,
+} from './tensor-network.js';
 
 type Training = DeviceState & { totalLoss: Tensor };
 

@@ -61,7 +61,9 @@ function elementwise(tf: TensorFlow): GradConfig[] {
     unary(tf.Neg, negated),
     // Not tf.step: on the TensorFlow binding it fills an array of ones on the host, and uploads it.
     unary(tf.Relu, (upstream, x) => tf.mul(upstream, tf.cast(tf.greater(x, 0), 'float32'))),
-    unary(tf.Abs, (upstream, x) => tf.mul(upstream, tf.sub(tf.cast(tf.greater(x, 0), 'float32'), tf.cast(tf.less(x, 0), 'float32')))),
+    unary(tf.Abs, (upstream, x) =>
+      tf.mul(upstream, tf.sub(tf.cast(tf.greater(x, 0), 'float32'), tf.cast(tf.less(x, 0), 'float32'))),
+    ),
     unary(tf.Square, (upstream, x) => tf.mul(upstream, tf.mul(x, 2))),
     unary(tf.Sqrt, (upstream, _, y) => tf.div(upstream, tf.mul(y, 2))),
     unary(tf.Reciprocal, (upstream, _, y) => tf.neg(tf.mul(upstream, tf.square(y)))),
@@ -97,14 +99,19 @@ function rearrangements(tf: TensorFlow): GradConfig[] {
   return [
     unary(tf.Reshape, (upstream, x) => tf.reshape(upstream, x.shape)),
     unary(tf.Transpose, (upstream, _, __, { perm }: { perm: number[] }) =>
-      tf.transpose(upstream, perm.map((___, axis) => perm.indexOf(axis))),
+      tf.transpose(
+        upstream,
+        perm.map((___, axis) => perm.indexOf(axis)),
+      ),
     ),
     {
       kernelName: tf.Concat,
       saveAllInputs: true,
       gradFunc(upstream, parts, { axis }) {
         const sizes = parts.map(({ shape }) => shape.at(axis as number)!);
-        return Object.fromEntries(tf.split(upstream as Tensor, sizes, axis as number).map((part, i) => [i, () => part]));
+        return Object.fromEntries(
+          tf.split(upstream as Tensor, sizes, axis as number).map((part, i) => [i, () => part]),
+        );
       },
     },
     {

@@ -15,12 +15,20 @@ export const STATE_VECTORS = ['parameters', 'average', 'firstMoment', 'secondMom
 export type DeviceState = Record<(typeof STATE_VECTORS)[number], Tensor>;
 
 export function toDevice(tf: TensorFlow, state: TrainingState): DeviceState {
-  const [parameters, average, firstMoment, secondMoment] = STATE_VECTORS.map((name) => tf.tensor1d(state[name]));
+  const [parameters, average, firstMoment, secondMoment] = STATE_VECTORS.map((name) =>
+    tf.tensor1d(state[name]),
+  );
   return { parameters, average, firstMoment, secondMoment };
 }
 
 /** `stepNumber` counts from 1. */
-export function adam(tf: TensorFlow, state: DeviceState, slopes: Tensor[], pace: Pace, stepNumber: number): DeviceState {
+export function adam(
+  tf: TensorFlow,
+  state: DeviceState,
+  slopes: Tensor[],
+  pace: Pace,
+  stepNumber: number,
+): DeviceState {
   const gradient = tf.concat(slopes.map((part) => tf.reshape(part, [-1])));
   const moveTowards = (from: Tensor, to: Tensor, fraction: number): Tensor =>
     tf.add(tf.mul(from, 1 - fraction), tf.mul(to, fraction));
@@ -29,7 +37,12 @@ export function adam(tf: TensorFlow, state: DeviceState, slopes: Tensor[], pace:
   const rate = pace.learningRate / (1 - FIRST_DECAY ** stepNumber);
   const deviation = tf.sqrt(tf.div(secondMoment, 1 - SECOND_DECAY ** stepNumber));
   const parameters = tf.sub(state.parameters, tf.div(tf.mul(firstMoment, rate), tf.add(deviation, EPSILON)));
-  return { parameters, average: moveTowards(state.average, parameters, pace.averaging), firstMoment, secondMoment };
+  return {
+    parameters,
+    average: moveTowards(state.average, parameters, pace.averaging),
+    firstMoment,
+    secondMoment,
+  };
 }
 
 /** Each layer's weights, then its biases. */

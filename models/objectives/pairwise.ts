@@ -40,7 +40,11 @@ export function pairwise(cost: EdgeCost): GradientObjective {
 }
 
 /** In TensorFlow.js operations: each head's squared distance to its tail, and to each of its negatives. */
-export function edgeSquares(tf: TensorFlow, embeddings: Tensor2D, batch: EdgeBatch): [near: Tensor, far: Tensor] {
+export function edgeSquares(
+  tf: TensorFlow,
+  embeddings: Tensor2D,
+  batch: EdgeBatch,
+): [near: Tensor, far: Tensor] {
   const [points, width] = embeddings.shape;
   const [heads, tails] = tf.split(embeddings, 2);
   const negatives = tf.gather(embeddings, tf.tensor1d(batch.negatives, 'int32'));

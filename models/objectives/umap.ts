@@ -27,7 +27,9 @@ export function umapLoss({ a, b } = KERNEL): Objective & GradientObjective {
   return {
     ...byHand,
     loss(tf, embeddings, batch) {
-      const [near, far] = edgeSquares(tf, embeddings, batch).map((squares) => stretchOf(tf, squares, { a, b }));
+      const [near, far] = edgeSquares(tf, embeddings, batch).map((squares) =>
+        stretchOf(tf, squares, { a, b }),
+      );
       return tf.div(tf.add(tf.sum(tf.log1p(near)), tf.sum(tf.log1p(tf.reciprocal(far)))), near.size);
     },
   };

@@ -31,7 +31,19 @@ const READING = [
   'roles',
   'distance',
 ];
-const DEMO = ['seed', 'method', 'variant', 'clusters', 'group', 'label', 'backend', 'port', 'host', 'token', 'allowedHosts'];
+const DEMO = [
+  'seed',
+  'method',
+  'variant',
+  'clusters',
+  'group',
+  'label',
+  'backend',
+  'port',
+  'host',
+  'token',
+  'allowedHosts',
+];
 
 const program = new Command('driftmap')
   .description(description)

@@ -27,7 +27,8 @@ export function cohortsOf(events: readonly Pick<Observation, 'group'>[]): Cohort
     .sort(([, a], [, b]) => b.length - a.length)
     .slice(0, MAX_COHORTS)
     .map(([name]) => name);
-  const names = common.includes(null) || own.every((name) => common.includes(name)) ? common : [...common, null];
+  const names =
+    common.includes(null) || own.every((name) => common.includes(name)) ? common : [...common, null];
   return { names, numbers: Int32Array.from(own, (name) => positionOf(name, names)) };
 }
 

@@ -24,7 +24,10 @@ const NEEDS = {
  */
 export function checkMethod<S extends EngineSettings>(settings: S, logger: Logger): S {
   const { name, needs, takes = [], variants = [], portable } = methodNamed(settings.method);
-  const missing = needs.filter((flag) => settings[NEEDS[flag].setting] === undefined && !(flag === '--label' && settings.port !== undefined));
+  const missing = needs.filter(
+    (flag) =>
+      settings[NEEDS[flag].setting] === undefined && !(flag === '--label' && settings.port !== undefined),
+  );
   if (missing.length > 0) {
     const flags = missing.map((flag) => `${flag} ${NEEDS[flag].hint}`);
     throw new DriftmapError('config', `the method ${name} needs ${flags.join(', and ')}`);

@@ -23,8 +23,12 @@ export const modelSettings = z.strictObject({
   key: fieldName.optional().describe("the field that names the entity; the message's key if unset"),
   time: fieldName.optional().describe("the field that holds event time; the message's timestamp if unset"),
   dateOrder: z.enum(['dmy', 'mdy']).optional().describe('how to read a date such as 01/02/2024'),
-  label: fieldName.optional().describe('the field that holds labels, or the tags for a guided method; it is never a feature'),
-  group: fieldName.optional().describe('the field whose values the method fair keeps evenly mixed; it is never a feature'),
+  label: fieldName
+    .optional()
+    .describe('the field that holds labels, or the tags for a guided method; it is never a feature'),
+  group: fieldName
+    .optional()
+    .describe('the field whose values the method fair keeps evenly mixed; it is never a feature'),
   roles: z
     .record(z.string(), z.enum(ROLES))
     .default({})
@@ -42,9 +46,24 @@ export const modelSettings = z.strictObject({
     .max(100)
     .optional()
     .describe('how many clusters there are, for the methods that take it'),
-  strength: z.number().min(0).max(100).optional().describe("a factor on the method's own penalty or loss term, for those that take it; 0 turns it off"),
-  bandwidth: z.number().min(0.1).max(10).optional().describe('for gbms: above 1 gives fewer clusters, below 1 more'),
-  subspace: z.int().min(1).max(4).optional().describe('for autonr: which clustering gives the ids, from the one with most clusters'),
+  strength: z
+    .number()
+    .min(0)
+    .max(100)
+    .optional()
+    .describe("a factor on the method's own penalty or loss term, for those that take it; 0 turns it off"),
+  bandwidth: z
+    .number()
+    .min(0.1)
+    .max(10)
+    .optional()
+    .describe('for gbms: above 1 gives fewer clusters, below 1 more'),
+  subspace: z
+    .int()
+    .min(1)
+    .max(4)
+    .optional()
+    .describe('for autonr: which clustering gives the ids, from the one with most clusters'),
   decoderAlerts: z
     .boolean()
     .optional()

@@ -88,7 +88,9 @@ export class Evidence {
   readonly clusteredPoints = once(() => {
     this.emitted();
     const { clusters } = this.recording;
-    const points = this.points().filter(({ row }) => clusters[row] >= 0).slice(0, SILHOUETTE_EVENTS);
+    const points = this.points()
+      .filter(({ row }) => clusters[row] >= 0)
+      .slice(0, SILHOUETTE_EVENTS);
     const labels = Int32Array.from(points, ({ row }) => clusters[row]);
     if (renumber(labels) < 2) throw new Unmeasurable('the second half has under two clusters');
     return { embeddings: embeddingsOf(points), labels };
@@ -110,7 +112,10 @@ export class Evidence {
     const { transform, nodes } = this.recording.snapshot!;
     if (nodes) throw new Unmeasurable('a stream of edges has no input space');
     const late = this.recording.specimens.filter(({ row }) => row >= this.half);
-    const table = toTable(transform, late.map(({ event }) => event));
+    const table = toTable(
+      transform,
+      late.map(({ event }) => event),
+    );
     const rows = [...late.keys()].filter((row) => !table.faults.has(row));
     enough(rows.length, 2 * NEIGHBOURS + 1, 'events in the sample of the second half');
     return { transform, table: pickRows(table, rows), points: rows.map((row) => late[row]) };
@@ -142,8 +147,14 @@ export class Evidence {
     const labels = Int32Array.from(rows, (i) => codes[i]);
     renumber(labels);
     const features = toFeatures(transform, pickRows(table, rows));
-    const alignment = importanceAlignment(features, selectRows(embeddingsOf(points), rows), labels, Random.seeded(0));
-    if (Number.isNaN(alignment.trust + alignment.spearman)) throw new Unmeasurable('no field matters more to the labels than another');
+    const alignment = importanceAlignment(
+      features,
+      selectRows(embeddingsOf(points), rows),
+      labels,
+      Random.seeded(0),
+    );
+    if (Number.isNaN(alignment.trust + alignment.spearman))
+      throw new Unmeasurable('no field matters more to the labels than another');
     return alignment;
   });
 
@@ -168,7 +179,10 @@ export class Evidence {
   /** Of the neighbours in the input, and of those in the embedding. */
   readonly rankErrors = once(() => {
     const [inputs, embeddings] = this.fewSpaces();
-    return [meanRelativeRankError(inputs, embeddings, NEIGHBOURS), meanRelativeRankError(embeddings, inputs, NEIGHBOURS)];
+    return [
+      meanRelativeRankError(inputs, embeddings, NEIGHBOURS),
+      meanRelativeRankError(embeddings, inputs, NEIGHBOURS),
+    ];
   });
 
   readonly distances = once((): [Float64Array, Float64Array] => {

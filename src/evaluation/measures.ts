@@ -83,7 +83,11 @@ export const MEASURES: readonly Measure[] = [
     compute: ofPartition(purity),
   },
   {
-    key: 'label_accuracy', title: 'Label accuracy', about: "a guided method's labels against the events' own, second half", unit: 'score', labelled: true,
+    key: 'label_accuracy',
+    title: 'Label accuracy',
+    about: "a guided method's labels against the events' own, second half",
+    unit: 'score',
+    labelled: true,
     compute: ({ guesses }) => mean(guesses()),
   },
   {

@@ -120,7 +120,11 @@ export class Recorder implements Sink {
     if (model !== this.snapshot?.version) this.advance(model, row);
     // Cloned, since a slice of a string would keep its whole chunk of input alive.
     const group = (): string | null => structuredClone(nameOf(flat.group));
-    const event = (): Observation => ({ fields: flat.fields, values: structuredClone(flat.values), group: group() });
+    const event = (): Observation => ({
+      fields: flat.fields,
+      values: structuredClone(flat.values),
+      group: group(),
+    });
     this.points.offer(() => ({ row, embedding, group: group(), label: record.label }));
     this.specimens.offer(() => ({ row, embedding, event: event() }));
     this.probes.offer(event);

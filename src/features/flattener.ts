@@ -43,7 +43,15 @@ export class Flattener {
     }
     if (this.root.nodes > MAX_SHAPE_NODES) this.root = Shape.root(this.choice);
     if (value instanceof Row) return this.flattenRow(value);
-    const event: FlatEvent = { fields: [], values: [], shape: this.root, key: null, time: null, label: null, group: null };
+    const event: FlatEvent = {
+      fields: [],
+      values: [],
+      shape: this.root,
+      key: null,
+      time: null,
+      label: null,
+      group: null,
+    };
     this.count = 0;
     try {
       if (isList(value)) this.visit(event, '', BARE_ARRAY, value, 0);
@@ -64,7 +72,15 @@ export class Flattener {
     const whole = features.length === cells.length && cells.every((cell) => typeof cell !== 'string');
     const values = whole ? cells : features.map((at) => shortened(cells[at]));
     const named = (at: number): Value => (at < 0 ? null : cells[at]);
-    return { fields: shape.fields, values, shape, key: named(key), time: named(time), label: named(label), group: named(group) };
+    return {
+      fields: shape.fields,
+      values,
+      shape,
+      key: named(key),
+      time: named(time),
+      label: named(label),
+      group: named(group),
+    };
   }
 
   private walk(event: FlatEvent, prefix: string, object: object, depth: number): void {

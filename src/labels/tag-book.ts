@@ -34,7 +34,8 @@ export class TagBook {
     this.bytes += sizeOf(tag);
     if (own.length > TAG_LIMITS.each) this.dropOldest(own);
     while (byLabel.size > TAG_LIMITS.labels) this.dropOldest(byLabel.values().next().value!);
-    while (this.bytes > TAG_LIMITS.bytes) this.dropOldest([...byLabel.values()].reduce((a, b) => (b.length > a.length ? b : a)));
+    while (this.bytes > TAG_LIMITS.bytes)
+      this.dropOldest([...byLabel.values()].reduce((a, b) => (b.length > a.length ? b : a)));
   }
 
   private dropOldest(tags: Tag[]): void {
@@ -48,7 +49,9 @@ export class TagBook {
 export function withNewTags(old: Tag[], fresh: Tag[]): Tag[] {
   const byEvent = new Map<string, Tag>();
   for (const tag of [...old, ...fresh]) {
-    const entries = tag.fields.map((field, i) => [field, tag.values[i]] as const).sort(([a], [b]) => (a < b ? -1 : 1));
+    const entries = tag.fields
+      .map((field, i) => [field, tag.values[i]] as const)
+      .sort(([a], [b]) => (a < b ? -1 : 1));
     const key = JSON.stringify(entries);
     byEvent.delete(key);
     byEvent.set(key, tag);

@@ -46,7 +46,8 @@ export class Tutor {
     if (!tags) return undefined;
 
     const embeddings = embed(backend, network, tags.inputs);
-    const same = last?.transform === transform && JSON.stringify(last.guide?.names) === JSON.stringify(tags.names);
+    const same =
+      last?.transform === transform && JSON.stringify(last.guide?.names) === JSON.stringify(tags.names);
     const voter = method.guide!({
       tags: {
         ...tags,
@@ -55,11 +56,22 @@ export class Tutor {
         features: () => toFeatures(transform, toTable(transform, tags.events)),
         published: () => (last ? score(last, tags.events, backend).embeddings : embeddings),
       },
-      ...{ embeddings: mapping.embeddings, codes: mapping.codes, memo: mapping.memo, options: settings, backend, random },
+      ...{
+        embeddings: mapping.embeddings,
+        codes: mapping.codes,
+        memo: mapping.memo,
+        options: settings,
+        backend,
+        random,
+      },
       last: same ? { voter: last.guide!.voter, newTags } : undefined,
     });
     const { points, inputs, lists } = mapping.view;
-    const reach = fitReach(tags, { inputs, lists, clusters: Int32Array.from(points, ({ cluster }) => cluster) });
+    const reach = fitReach(tags, {
+      inputs,
+      lists,
+      clusters: Int32Array.from(points, ({ cluster }) => cluster),
+    });
     return { names: tags.names, voter, reach, newTags: voter === last?.guide?.voter ? newTags : 0 };
   }
 }

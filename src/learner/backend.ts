@@ -12,7 +12,9 @@ const PROBE = new URL('../../models/network/device-probe.js', import.meta.url);
 /** For the learner's thread, the only one that may load TensorFlow's binding. */
 export async function openBackend(name: BackendName, method?: Method): Promise<Backend> {
   try {
-    return await (method && ('joint' in method || method.differentiates) ? loadJointBackend : loadBackend)(name);
+    return await (method && ('joint' in method || method.differentiates) ? loadJointBackend : loadBackend)(
+      name,
+    );
   } catch (cause) {
     throw new DriftmapError('backend', messageOf(cause), { cause });
   }

@@ -1,4 +1,10 @@
-import { type Affine, applyAffine, leastSquares, rigidAlignment, turnAlignment } from '../../models/decompositions.js';
+import {
+  type Affine,
+  applyAffine,
+  leastSquares,
+  rigidAlignment,
+  turnAlignment,
+} from '../../models/decompositions.js';
 import type { Matrix } from '../../models/matrix.js';
 import type { Memo } from '../../models/method.js';
 import type { Backend, Network, TrainingState } from '../../models/network/backend.js';
@@ -56,7 +62,10 @@ export class Encoder {
     const networks = memo.joint?.networks ?? {};
     for (const [name, { side, ...network }] of Object.entries(networks)) {
       if (!side) continue;
-      networks[name] = { ...startTraining(side === 'reads' ? afterAffine(toOld, network) : beforeAffine(network, toNew())), side };
+      networks[name] = {
+        ...startTraining(side === 'reads' ? afterAffine(toOld, network) : beforeAffine(network, toNew())),
+        side,
+      };
     }
   }
 
@@ -65,7 +74,11 @@ export class Encoder {
     const { backend, state, memo } = this;
     if (String(state.sizes) !== String(network.sizes)) memo.joint = undefined;
     // Centres and heads were trained on the codes as they were before they were aligned.
-    if (memo.joint) network = beforeAffine(network, rigidAlignment(backend.forward(network, inputs), backend.forward(state, inputs)));
+    if (memo.joint)
+      network = beforeAffine(
+        network,
+        rigidAlignment(backend.forward(network, inputs), backend.forward(state, inputs)),
+      );
     const { parameters, average, ...started } = startTraining(network);
     const optimiser = this.state.parameters.length === parameters.length ? this.state : started;
     this.state = { ...optimiser, parameters, average, steps: this.state.steps };

@@ -5,7 +5,12 @@ import { trainJointly } from '../../models/network/joint-training.js';
 import { blur, type Course, exertionOf, STAGE_STEPS } from './training.js';
 
 /** Trains the encoder with whatever the method keeps beside it. Returns the mean loss of the last steps. */
-export function trainTogether(method: Method & { joint: Joint }, course: Course, unrest: number, tags: Tags | undefined): number {
+export function trainTogether(
+  method: Method & { joint: Joint },
+  course: Course,
+  unrest: number,
+  tags: Tags | undefined,
+): number {
   const { encoder, view, graph, effort, options, backend, random } = course;
   const extra = exertionOf(method, encoder);
   const total = Math.ceil(extra.steps * effort.steps);
@@ -13,11 +18,25 @@ export function trainTogether(method: Method & { joint: Joint }, course: Course,
   const { inputs, lists } = view;
   const state = (encoder.memo.joint ??= { age: 0, networks: {}, parameters: {} });
   // Drift takes the ramp back, so that old clusters are not pressed on new events.
-  if (state.age > WARM_UP) state.age = WARM_UP + Math.ceil((1 - unrest) * Math.min(state.age - WARM_UP, RAMP) + 1);
-  const lossFor = method.joint({ encoder: encoder.state, state, inputs, graph, lists, tags, options, random });
+  if (state.age > WARM_UP)
+    state.age = WARM_UP + Math.ceil((1 - unrest) * Math.min(state.age - WARM_UP, RAMP) + 1);
+  const lossFor = method.joint({
+    encoder: encoder.state,
+    state,
+    inputs,
+    graph,
+    lists,
+    tags,
+    options,
+    random,
+  });
   let loss = 0;
   for (let done = 0; done < total; done += STAGE_STEPS) {
-    const stage = { codes: backend.forward(encoder.state, inputs), blurred: blur(inputs, view, random, extra.blur), first: done === 0 };
+    const stage = {
+      codes: backend.forward(encoder.state, inputs),
+      blurred: blur(inputs, view, random, extra.blur),
+      first: done === 0,
+    };
     const steps = Math.min(STAGE_STEPS, total - done);
     loss = trainJointly(backend, {
       ...pace,

@@ -54,7 +54,14 @@ export class Learner {
   ) {
     const random = state ? new Random(state.random) : Random.seeded(settings.seed, 1);
     const clock = new StreamClock(state?.clock);
-    this.workshop = { settings, method: methodNamed(settings.method), backend, random, clock, tutor: new Tutor(state?.tags) };
+    this.workshop = {
+      settings,
+      method: methodNamed(settings.method),
+      backend,
+      random,
+      clock,
+      tutor: new Tutor(state?.tags),
+    };
     this.baseline = new Baseline(settings, random, state?.baseline);
     this.early = state?.early ?? [];
     this.mapper = new (snapshot?.nodes ? NodeMapper : FeatureMapper)(this.workshop, state, snapshot);
@@ -144,8 +151,15 @@ export class Learner {
   /** With a random source of its own, so that serving a page changes no record. */
   private drawPage(snapshot: Snapshot, { view, graph, embeddings, progress }: Mapping): Network {
     const backend = nativeBackend();
-    const published = snapshot.guide?.voter.kind === 'forest' ? score(snapshot, view.points, backend).embeddings : embeddings;
-    return trainMapHead(backend, { embeddings: published, graph }, snapshot.map, effortFor(progress), Random.seeded(snapshot.version));
+    const published =
+      snapshot.guide?.voter.kind === 'forest' ? score(snapshot, view.points, backend).embeddings : embeddings;
+    return trainMapHead(
+      backend,
+      { embeddings: published, graph },
+      snapshot.map,
+      effortFor(progress),
+      Random.seeded(snapshot.version),
+    );
   }
 
   private judgeNormal({ model: { transform }, sightings }: Mapping, { seen }: Sample): AnomalyModel {

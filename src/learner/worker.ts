@@ -34,7 +34,8 @@ const calls: { [C in Call]: (argument: Argument<C>) => Answer<C> | Promise<Answe
     const transform = update.snapshot?.transform;
     // With each change of the ids or the transform, so that the newest checkpoint always shares both with the model.
     // Tags are someone's work, and are stored at once too.
-    const changed = update.events.length > 0 || transform !== saved.transform || !transform || sample.tags !== undefined;
+    const changed =
+      update.events.length > 0 || transform !== saved.transform || !transform || sample.tags !== undefined;
     const stale =
       ++saved.rounds >= CHECKPOINT_EVERY.rounds ||
       performance.now() - saved.at > CHECKPOINT_EVERY.milliseconds;

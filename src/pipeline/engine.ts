@@ -94,7 +94,9 @@ export class Engine {
     const outputs = await this.release();
     const { sampler, snapshot } = this;
     // A round with a tag matters however few events it has.
-    const overdue = !sampler.empty && isOverdue(this.waited, sampler.tagged ? Infinity : sampler.size, snapshot?.events ?? 0);
+    const overdue =
+      !sampler.empty &&
+      isOverdue(this.waited, sampler.tagged ? Infinity : sampler.size, snapshot?.events ?? 0);
     if (snapshot && this.parts.feed.ready && (overdue || this.taggers.length > 0)) await this.endRound(true);
     return { events: this.announcements.splice(0), outputs };
   }
@@ -103,7 +105,8 @@ export class Engine {
   tag(tag: Tag): Promise<void> {
     this.sampler.tag(tag);
     return new Promise((resolve, reject) => {
-      const late = (): void => reject(new DriftmapError('learner', 'the learner does not answer; the tag may yet be learned'));
+      const late = (): void =>
+        reject(new DriftmapError('learner', 'the learner does not answer; the tag may yet be learned'));
       const timer = setTimeout(late, TAG_PATIENCE_MILLISECONDS).unref();
       this.taggers.push(() => resolve(clearTimeout(timer)));
     });
@@ -161,7 +164,8 @@ export class Engine {
       for (let row = 0; row < events.length && snapshot === this.snapshot; row++, at++) {
         const time = job.timeOf(at);
         // The first model has seen these events' tags, and must not give them back as its own finding.
-        if (at < learned && scores.predictions && nameOf(events[row].label) !== null) scores.predictions[row] = undefined;
+        if (at < learned && scores.predictions && nameOf(events[row].label) !== null)
+          scores.predictions[row] = undefined;
         job.settle(at, time, snapshot, scores, row);
         if (at < learned || parts.feed.frozen) continue;
         sampler.offer(events[row], time, scores.clusters[row], scores.oddness[row]);

@@ -60,7 +60,8 @@ export class Job {
     record.space = snapshot.space;
     record.warming = snapshot.warming;
     const prediction = scores.predictions?.[row];
-    if (prediction) [record.label, record.label_confidence] = [prediction.label, rounded(prediction.confidence)];
+    if (prediction)
+      [record.label, record.label_confidence] = [prediction.label, rounded(prediction.confidence)];
   }
 
   /** For when there is no model: the records say so with nulls. */

@@ -60,7 +60,9 @@ export async function lead(term: Term, candidate: Candidate): Promise<void> {
         random,
       );
       const { update, state }: Lesson =
-        sample.seen > 0 || sample.tags ? await learner.learn(sample) : { update: { ...latest, events: [], roles: [] } };
+        sample.seen > 0 || sample.tags
+          ? await learner.learn(sample)
+          : { update: { ...latest, events: [], roles: [] } };
       if (!(await publisher.publish((latest = update), state))) return;
       unsaved = !state;
     }

@@ -61,7 +61,12 @@ export function decodeSample(bytes: Uint8Array): SampleMessage {
   );
   return {
     ...sender,
-    sample: { seen, alarmed, sightings: sightings.map(new ObservationTable(observations).get<Sighting>), ...(tags && { tags }) },
+    sample: {
+      seen,
+      alarmed,
+      sightings: sightings.map(new ObservationTable(observations).get<Sighting>),
+      ...(tags && { tags }),
+    },
   };
 }
 

@@ -52,7 +52,15 @@ export class Sampler {
 
   get state(): SamplerState {
     const { sightings, seen, thinning, alarm, random } = this;
-    return { sightings, seen, thinning, usual: alarm.usual, excess: alarm.excess, random: random.state, ...(this.tagged && { tags: this.tags.tags, newLabel: this.newLabel }) };
+    return {
+      sightings,
+      seen,
+      thinning,
+      usual: alarm.usual,
+      excess: alarm.excess,
+      random: random.state,
+      ...(this.tagged && { tags: this.tags.tags, newLabel: this.newLabel }),
+    };
   }
 
   get empty(): boolean {
@@ -68,7 +76,10 @@ export class Sampler {
   }
 
   get due(): boolean {
-    return this.seen >= this.interval || ((this.alarm.raised || this.newLabel) && this.seen >= SHORTEST_ALARMED_ROUND);
+    return (
+      this.seen >= this.interval ||
+      ((this.alarm.raised || this.newLabel) && this.seen >= SHORTEST_ALARMED_ROUND)
+    );
   }
 
   /** The round ends after this many more events at the latest. */

@@ -60,8 +60,19 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
     if (confidences[row] < STRAY) [clusters[row], confidences[row]] = [-1, 0];
   }
   const { faults, misfits } = table;
-  const guided = guide && predict(guide, { inputs, embeddings, features: () => toFeatures(transform, table) }, backend);
-  return { embeddings, clusters, confidences, anomalyScores: scores, reasons, oddness, faults, misfits, ...guided };
+  const guided =
+    guide && predict(guide, { inputs, embeddings, features: () => toFeatures(transform, table) }, backend);
+  return {
+    embeddings,
+    clusters,
+    confidences,
+    anomalyScores: scores,
+    reasons,
+    oddness,
+    faults,
+    misfits,
+    ...guided,
+  };
 }
 
 /** Also raises `scores` where the decoder's alerts are on and its error is past its limit. */

@@ -32,12 +32,9 @@ export function reconcile<S extends ModelSettings>(
       'state',
       `--${name} conflicts with ${where}: ${problem}; change the setting, or start with new state`,
     );
-  const dropped = USES
-    .filter(
-      (name) =>
-        stored[name] !== undefined && stored[name] !== given[name] && !isFeature(stored, stored[name]),
-    )
-    .map((name) => stored[name]!);
+  const dropped = USES.filter(
+    (name) => stored[name] !== undefined && stored[name] !== given[name] && !isFeature(stored, stored[name]),
+  ).map((name) => stored[name]!);
   const ignore = [...new Set([...(given.ignore ?? stored.ignore ?? []), ...dropped])];
   const settings: S = {
     ...given,

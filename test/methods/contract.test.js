@@ -14,7 +14,8 @@ import { mixture, nmi, runOn, times } from '../support/streams.js';
 import { embeddedSample, gaussian } from './gradients.js';
 
 const backend = await loadJointBackend('native');
-const observe = (vectors) => vectors.map((vector, i) => ({ fields: ['v'], values: [vector], group: String(i % 2) }));
+const observe = (vectors) =>
+  vectors.map((vector, i) => ({ fields: ['v'], values: [vector], group: String(i % 2) }));
 const sampleOf = (events, tags = []) => ({
   seen: events.length,
   alarmed: false,
@@ -24,14 +25,20 @@ const sampleOf = (events, tags = []) => ({
 const { stream } = mixture({ width: 4, gap: 20 });
 // Equal groups, each evenly mixed, which the balanced and the fair methods have no cause to cut.
 const [first, second, probes] = [72, 12, 60].map((count) => stream(count, (i) => i % 3));
-const tagsOn = (events) => events.slice(0, 6).map(({ fields, values }, i) => ({ fields, values, label: `kind ${i % 3}` }));
+const tagsOn = (events) =>
+  events.slice(0, 6).map(({ fields, values }, i) => ({ fields, values, label: `kind ${i % 3}` }));
 const noise = gaussian(Random.seeded(2), 150, 4);
 noise.data.forEach((value, at) => (noise.data[at] = value ** 3));
 const maps = new Map();
 
 for (const { name: method, variants = [undefined], needs, joint, guide, clusterer } of METHODS) {
   for (const variant of variants) {
-    const settings = engineSettings.parse({ method, variant, dimensions: 4, clusters: needs.includes('--clusters') ? 3 : undefined });
+    const settings = engineSettings.parse({
+      method,
+      variant,
+      dimensions: 4,
+      clusters: needs.includes('--clusters') ? 3 : undefined,
+    });
     const title = variant ? `${method} (${variant})` : method;
 
     test(`${title} finds plain groups, leaves its input alone, and survives a save`, () => {
@@ -59,7 +66,9 @@ for (const { name: method, variants = [undefined], needs, joint, guide, clustere
       if (guide) assert.ok(probes.labels.filter((label, i) => labels[i] === `kind ${label}`).length > 50);
       // Plain groups cannot tell clusterers apart, so those that share the default's map also cut noise.
       const sharesMap = !joint && !guide && clusterer !== METHODS[0].clusterer;
-      const cut = sharesMap && clusterer(embeddedSample(noise, { ...settings, clusters: settings.clusters && 5 }), Random.seeded(1));
+      const cut =
+        sharesMap &&
+        clusterer(embeddedSample(noise, { ...settings, clusters: settings.clusters && 5 }), Random.seeded(1));
       maps.set(title, JSON.stringify([scores.embeddings.data, scores.predictions, cut]));
     });
 
@@ -68,7 +77,9 @@ for (const { name: method, variants = [undefined], needs, joint, guide, clustere
     test(`${title} is safe on repeats and on tiny samples`, () => {
       for (const distinct of [1, 3, 13]) {
         const events = observe(times(26, (i) => first.vectors[i % distinct]));
-        const { snapshot } = new Learner(settings, backend).learn(sampleOf(events, guide && tagsOn(events).slice(0, distinct)));
+        const { snapshot } = new Learner(settings, backend).learn(
+          sampleOf(events, guide && tagsOn(events).slice(0, distinct)),
+        );
         const { embeddings, anomalyScores } = score(snapshot, events, backend);
         assert.ok([...embeddings.data, ...anomalyScores].every(Number.isFinite), `${distinct} distinct`);
       }
@@ -96,10 +107,16 @@ test('an option that the method does not read is refused', async () => {
 });
 
 test('a missing need is named, and `methods` lists every need', async () => {
-  await assert.rejects(runOn([], { method: 'fair' }), /the method fair needs --clusters K, .* and --group FIELD/);
+  await assert.rejects(
+    runOn([], { method: 'fair' }),
+    /the method fair needs --clusters K, .* and --group FIELD/,
+  );
   const { code, stderr } = await driftmap(['run', '--input', '-', '--method', 'rf-ae']);
   assert.equal(code, 2);
   assert.match(stderr, /the method rf-ae needs --label FIELD/);
   const listed = JSON.parse((await driftmap(['methods', '--json'])).stdout);
-  assert.deepEqual(listed, METHODS.map(({ name, summary, needs }) => ({ name, summary, needs })));
+  assert.deepEqual(
+    listed,
+    METHODS.map(({ name, summary, needs }) => ({ name, summary, needs })),
+  );
 });

@@ -23,8 +23,10 @@ import { nmi, times } from '../support/streams.js';
 import { assertGradient, blobs, embeddedSample, gaussian, matrix, near } from './gradients.js';
 
 const countOf = (labels) => new Set(labels).size;
-const normals = (random, count, mean = 0, deviation = 1) => times(count, () => mean + deviation * random.normal());
-const turned = (points, random) => multiply(points, orthonormalise(gaussian(random, points.width, points.width)));
+const normals = (random, count, mean = 0, deviation = 1) =>
+  times(count, () => mean + deviation * random.normal());
+const turned = (points, random) =>
+  multiply(points, orthonormalise(gaussian(random, points.width, points.width)));
 
 test("the dip, its p-value and their slopes have the cards' values", () => {
   near(dip(times(100, (i) => i)), 0.005);
@@ -49,14 +51,22 @@ test("UniForCE's balance shows a small mode, and it finds one Gaussian and two r
   assert.ok(dip(ascending([...small, ...large])) < 0.012);
   assert.equal(voteOnOneMode(ascending(small), ascending(large), random), false);
   assert.equal(countOf(uniforce(gaussian(random, 5000, 2), random).labels), 1);
-  const rings = matrix(times(5000, (i) => {
-    const [turn, reach] = [2 * Math.PI * random.uniform(), 1 + (i % 2) + 0.05 * random.normal()];
-    return [reach * Math.cos(turn), reach * Math.sin(turn)];
-  }));
-  near(nmi(times(5000, (i) => i % 2), uniforce(rings, random).labels), 1);
+  const rings = matrix(
+    times(5000, (i) => {
+      const [turn, reach] = [2 * Math.PI * random.uniform(), 1 + (i % 2) + 0.05 * random.normal()];
+      return [reach * Math.cos(turn), reach * Math.sin(turn)];
+    }),
+  );
+  near(
+    nmi(
+      times(5000, (i) => i % 2),
+      uniforce(rings, random).labels,
+    ),
+    1,
+  );
 });
 
-test("TailoredDip finds each mode with less noise than UniDip, and cuts nearer the narrow one", () => {
+test('TailoredDip finds each mode with less noise than UniDip, and cuts nearer the narrow one', () => {
   const random = Random.seeded(2);
   const covered = (modes) => sum(modes.map(([low, high]) => high - low));
   const three = ascending([0, 10, 20].flatMap((mean) => normals(random, 400, mean)));
@@ -73,7 +83,10 @@ test("TailoredDip finds each mode with less noise than UniDip, and cuts nearer t
 test("Dip'n'Sub finds a grid of four among wider noise, by a gradient that is right", () => {
   const random = Random.seeded(1);
   const labels = times(800, (i) => i % 4);
-  const rows = labels.map((label) => [...[label & 1, label >> 1].map((side) => 8 * side + random.normal()), ...normals(random, 6, 0, 5)]);
+  const rows = labels.map((label) => [
+    ...[label & 1, label >> 1].map((side) => 8 * side + random.normal()),
+    ...normals(random, 6, 0, 5),
+  ]);
   const points = turned(matrix(rows), random);
   const found = dipNSub(points, random);
   assert.deepEqual([countOf(found.labels), found.axes.length], [4, 2]);
@@ -83,17 +96,44 @@ test("Dip'n'Sub finds a grid of four among wider noise, by a gradient that is ri
   const few = gaussian(random, 40, 3);
   const clusters = [times(15, (i) => i), times(25, (i) => 15 + i)];
   const axis = Float64Array.of(0.6, -0.3, 0.7);
-  assertGradient(axis, () => scoreAxis(few, clusters, axis).score, scoreAxis(few, clusters, axis).gradient, { step: 1e-7 });
+  assertGradient(axis, () => scoreAxis(few, clusters, axis).score, scoreAxis(few, clusters, axis).gradient, {
+    step: 1e-7,
+  });
 });
 
 test('AutoNR finds three independent clusterings, at a cost that ignores the scale', () => {
   const random = Random.seeded(1);
-  const views = [[[0, 0, 0], [12, 0, 0], [0, 12, 0], [0, 0, 12]], [[0, 0], [12, 0], [6, 10]], [[0], [12]]];
+  const views = [
+    [
+      [0, 0, 0],
+      [12, 0, 0],
+      [0, 12, 0],
+      [0, 0, 12],
+    ],
+    [
+      [0, 0],
+      [12, 0],
+      [6, 10],
+    ],
+    [[0], [12]],
+  ];
   const labels = views.map(({ length }) => times(800, () => random.integer(length)));
-  const rows = times(800, (i) => [...views.flatMap((centres, v) => centres[labels[v][i]]), 0, 0, 0, 0, 0].map((x) => x + random.normal()));
+  const rows = times(800, (i) =>
+    [...views.flatMap((centres, v) => centres[labels[v][i]]), 0, 0, 0, 0, 0].map((x) => x + random.normal()),
+  );
   const points = turned(matrix(rows), random);
-  const model = autoNr(points, oneHot(times(11, (j) => j), 11), random);
-  assert.deepEqual(model.map(({ centres }) => centres.rows), [4, 3, 2, 1]);
+  const model = autoNr(
+    points,
+    oneHot(
+      times(11, (j) => j),
+      11,
+    ),
+    random,
+  );
+  assert.deepEqual(
+    model.map(({ centres }) => centres.rows),
+    [4, 3, 2, 1],
+  );
   labels.forEach((own, view) => assert.ok(nmi(own, model[view].labels) > 0.95));
 
   const bitsAt = (factor) => {
@@ -112,11 +152,29 @@ test("at AutoNR's outlier limit both encodings cost the same, and its fence hold
   near(subspaceBits({ ...size, outliers: 1, error: 2000 - limit }, coding), subspaceBits(size, coding), 1e-6);
 
   const random = Random.seeded(1);
-  const { points } = blobs(random, [[0, 0], [20, 0], [0, 20], [9, 9]], [100, 100, 100, 1]);
+  const { points } = blobs(
+    random,
+    [
+      [0, 0],
+      [20, 0],
+      [0, 20],
+      [9, 9],
+    ],
+    [100, 100, 100, 1],
+  );
   const sample = embeddedSample(points, {});
   const labels = methodNamed('autonr').clusterer(sample, random);
   assert.deepEqual([labels[300], countOf(labels)], [-1, 4]);
-  assert.deepEqual(rowsOutside(sample.memo.fence, matrix([[0.5, 20], [20, 20]])), [1]);
+  assert.deepEqual(
+    rowsOutside(
+      sample.memo.fence,
+      matrix([
+        [0.5, 20],
+        [20, 20],
+      ]),
+    ),
+    [1],
+  );
 });
 
 test('a round of blurring has its closed form', () => {
@@ -125,11 +183,23 @@ test('a round of blurring has its closed form', () => {
   const once = blurOnce(gaussian(Random.seeded(1), 800, 1), ones, 1);
   near(radius(once), 0.5, 0.04);
   near(radius(blurOnce(once, ones, 1)), 0.1, 0.03);
-  near(blurOnce(matrix([[0], [1]]), [3, 1], 1).data[1], blurOnce(matrix([[0], [0], [0], [1]]), [1, 1, 1, 1], 1).data[3]);
+  near(
+    blurOnce(matrix([[0], [1]]), [3, 1], 1).data[1],
+    blurOnce(matrix([[0], [0], [0], [1]]), [1, 1, 1, 1], 1).data[3],
+  );
 });
 
 test('GBMS stops by itself at three blobs, and the accelerated form agrees at less cost', () => {
-  const { points, labels } = blobs(Random.seeded(1), [[0, 0], [4, 0], [0, 5]], [100, 60, 40], 0.5);
+  const { points, labels } = blobs(
+    Random.seeded(1),
+    [
+      [0, 0],
+      [4, 0],
+      [0, 5],
+    ],
+    [100, 60, 40],
+    0.5,
+  );
   const [plain, fast] = [gbms(points, 1, false), gbms(points, 1)];
   assert.ok(plain.rounds <= 10 && fast.evaluations < plain.evaluations);
   near(nmi(labels, plain.labels), 1);
@@ -137,13 +207,21 @@ test('GBMS stops by itself at three blobs, and the accelerated form agrees at le
 });
 
 test("EDD's density comes from the links alone, and it counts blobs with one setting", () => {
-  const distances = matrix([[0, 1, 3], [1, 0, 2], [3, 2, 0]]);
+  const distances = matrix([
+    [0, 1, 3],
+    [1, 0, 2],
+    [3, 2, 0],
+  ]);
   const chain = { size: 3, starts: Int32Array.of(0, 1, 3, 4), targets: Int32Array.of(1, 0, 2, 1) };
   const rhoOf = (graph) => densities(graph, effectiveDistances(distances, graph), 0.5);
   rhoOf(chain).forEach((rho, i) => near(rho, [0.7788, 0.8102, 0.5273][i], 1e-4));
   assert.deepEqual([...rhoOf({ size: 3, starts: new Int32Array(4), targets: [] })], [0, 0, 0]);
   for (const k of [1, 3, 5]) {
-    const { points, labels } = blobs(Random.seeded(k), times(k, (i) => [12 * i, 0]), 50);
+    const { points, labels } = blobs(
+      Random.seeded(k),
+      times(k, (i) => [12 * i, 0]),
+      50,
+    );
     const found = edd(points);
     assert.equal(countOf(found), k);
     near(nmi(labels, found), 1);

@@ -23,17 +23,34 @@ export function near(actual, expected, within = 1e-5) {
   assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
 }
 
-export const matrix = (rows) => ({ rows: rows.length, width: rows[0].length, data: Float32Array.from(rows.flat()) });
+export const matrix = (rows) => ({
+  rows: rows.length,
+  width: rows[0].length,
+  data: Float32Array.from(rows.flat()),
+});
 
 /** Round Gaussians, one after another. `sizes` is one count for all, or one for each. */
 export function blobs(random, centres, sizes, deviation = 1) {
   const labels = centres.flatMap((_, i) => Array(sizes[i] ?? sizes).fill(i));
-  return { labels, points: matrix(labels.map((i) => centres[i].map((value) => value + deviation * random.normal()))) };
+  return {
+    labels,
+    points: matrix(labels.map((i) => centres[i].map((value) => value + deviation * random.normal()))),
+  };
 }
 
 /** What a clusterer is given, for points that are their own embedding. */
 export function embeddedSample(points, options, cohorts = new Int32Array(points.rows).map((_, i) => i % 2)) {
   const ones = new Float32Array(points.rows).fill(1);
   const previous = new Int32Array(points.rows).fill(-1);
-  return { inputs: points, embeddings: points, codes: points, repeats: ones, traffic: ones, cohorts, previous, options, memo: {} };
+  return {
+    inputs: points,
+    embeddings: points,
+    codes: points,
+    repeats: ones,
+    traffic: ones,
+    cohorts,
+    previous,
+    options,
+    memo: {},
+  };
 }

@@ -24,7 +24,16 @@ import { blobs, matrix, near } from './gradients.js';
 import { backend as native, tf } from './tensors.js';
 
 /** Groups that overlap a little, at the inputs' usual spread. */
-const DATA = blobs(Random.seeded(1), [[4, 0, 0, 0], [0, 4, 0, 0], [0, 0, 4, 0]], 80, 1.1);
+const DATA = blobs(
+  Random.seeded(1),
+  [
+    [4, 0, 0, 0],
+    [0, 4, 0, 0],
+    [0, 0, 4, 0],
+  ],
+  80,
+  1.1,
+);
 
 function start(name, { points = DATA.points, seed = 1, tags } = {}) {
   const method = methodNamed(name);
@@ -34,7 +43,13 @@ function start(name, { points = DATA.points, seed = 1, tags } = {}) {
   /** Trains a copy of a run further, and returns it. */
   const train = (run, steps, options, backend = native) => {
     const { state, memo, seed: own } = structuredClone({ state: run.state, memo: run.memo, seed: run.seed });
-    const course = { ...shared, encoder: new Encoder(backend, state, memo), backend, random: new Random(own), options: { clusters: 3, ...options } };
+    const course = {
+      ...shared,
+      encoder: new Encoder(backend, state, memo),
+      backend,
+      random: new Random(own),
+      options: { clusters: 3, ...options },
+    };
     const effort = { steps: steps / (method.exertion?.steps ?? 1), learningRate: 2e-3, averaging: 0.1 };
     const loss = trainTogether(method, { ...course, effort }, 0, tags);
     const codes = forward({ sizes: state.sizes, parameters: state.average }, points);
@@ -60,7 +75,15 @@ function looseness({ codes }) {
   return mean(DATA.labels.map((label, i) => squaredDistance(codes, i, means, label))) / radius(codes) ** 2;
 }
 
-for (const [name, options] of [['dkm'], ['dkm', { variant: 'annealed' }], ['red-kc'], ['vcc'], ['uec'], ['dipdeck'], ['deep-edd']]) {
+for (const [name, options] of [
+  ['dkm'],
+  ['dkm', { variant: 'annealed' }],
+  ['red-kc'],
+  ['vcc'],
+  ['uec'],
+  ['dipdeck'],
+  ['deep-edd'],
+]) {
   test(`the term of ${name}${options ? ', annealed,' : ''} draws each cluster together`, () => {
     const [on, off] = onAndOff(name, { ...options, strength: 3 }).map(looseness);
     assert.ok(on < 0.9 * off, `${on} against ${off}`);
@@ -71,7 +94,9 @@ test("DCRL's terms keep distances inside a cluster, and set the centres three ti
   const [on, off] = onAndOff('dcrl', {}, 300);
   const stretch = (run) => {
     const means = groupMeans(DATA.points, labelsOf(run), 3);
-    return Math.sqrt(squaredDistance(centresOf(run), 0, centresOf(run), 1) / squaredDistance(means, 0, means, 1));
+    return Math.sqrt(
+      squaredDistance(centresOf(run), 0, centresOf(run), 1) / squaredDistance(means, 0, means, 1),
+    );
   };
   near(stretch(on), 3, 0.3);
   assert.ok(stretch(off) < 2);
@@ -87,7 +112,10 @@ test("DCLAM's pull teaches the decoder to rebuild an event from its memory", () 
   const [on, off] = onAndOff('dclam', { strength: 4 });
   const share = (run) => errorOf(run) / run.loss;
   // With the full pull the whole loss is that error; with none, the decoder leans on the rest of the code.
-  assert.ok(share(on) < 1.1 && share(off) > 2 && errorOf(on) < errorOf(off), `${[on, off].flatMap((run) => [errorOf(run), run.loss])}`);
+  assert.ok(
+    share(on) < 1.1 && share(off) > 2 && errorOf(on) < errorOf(off),
+    `${[on, off].flatMap((run) => [errorOf(run), run.loss])}`,
+  );
 });
 
 test("DCSS's term raises the silhouette", () => {
@@ -99,7 +127,15 @@ test("the DipEncoder's term raises the dip of a pair, and keeps that of one clus
   const dipsOf = (run) => {
     const labels = [...labelsOf(run)];
     const axis = lineBetween(centresOf(run), 0, 1);
-    return [[0, 1], [0]].map((wanted) => dip(project(run.codes, axis, [...labels.keys()].filter((i) => wanted.includes(labels[i]))).sort()));
+    return [[0, 1], [0]].map((wanted) =>
+      dip(
+        project(
+          run.codes,
+          axis,
+          [...labels.keys()].filter((i) => wanted.includes(labels[i])),
+        ).sort(),
+      ),
+    );
   };
   const [on, off] = onAndOff('dipencoder').map(dipsOf);
   assert.ok(on[0] > off[0] + 0.01 && on[1] < 0.06, `${on} against ${off}`);
@@ -116,7 +152,9 @@ function moons(count, random) {
   const labels = times(count, (i) => i % 2);
   const rows = labels.map((side) => {
     const turn = Math.PI * random.uniform();
-    const place = side ? [0.5 - Math.cos(turn), 0.25 - Math.sin(turn)] : [Math.cos(turn) - 0.5, Math.sin(turn) - 0.25];
+    const place = side
+      ? [0.5 - Math.cos(turn), 0.25 - Math.sin(turn)]
+      : [Math.cos(turn) - 0.5, Math.sin(turn) - 0.25];
     return place.map((value) => 4 * (value + 0.04 * random.normal()));
   });
   return { labels, points: matrix(rows) };
@@ -137,15 +175,28 @@ test("NIMLC's noise lets a cluster follow a moon, which it cannot at sigma 0", (
 test("with three tags a moon, semi-supervised UMAP's classifier labels the rest, and needs the edges for that", () => {
   const { points, labels } = moons(400, Random.seeded(1));
   // All near one end, so that the tags alone say little.
-  const rows = [0, 1].flatMap((side) => [...labels.keys()].filter((i) => labels[i] === side && (side ? 1 : -1) * points.data[2 * i] > 4).slice(0, 3));
-  const tags = { names: ['a', 'b'], labels: Int32Array.from(rows, (row) => labels[row]), inputs: selectRows(points, rows) };
+  const rows = [0, 1].flatMap((side) =>
+    [...labels.keys()]
+      .filter((i) => labels[i] === side && (side ? 1 : -1) * points.data[2 * i] > 4)
+      .slice(0, 3),
+  );
+  const tags = {
+    names: ['a', 'b'],
+    labels: Int32Array.from(rows, (row) => labels[row]),
+    inputs: selectRows(points, rows),
+  };
   const accuracyOf = (strength) => {
     const { train, fresh } = start('semi-supervised-umap', { points, tags });
     const { memo, codes } = train(fresh, 300, { strength });
-    return mean(hardLabels(forward(memo.joint.networks.head, codes)).map((label, i) => +(label === labels[i])));
+    return mean(
+      hardLabels(forward(memo.joint.networks.head, codes)).map((label, i) => +(label === labels[i])),
+    );
   };
   const [both, classifierOff, edgesDrowned] = [1, 0, 1e6].map(accuracyOf);
-  assert.ok(both > 0.95 && classifierOff < both && edgesDrowned < 0.9, `${[both, classifierOff, edgesDrowned]}`);
+  assert.ok(
+    both > 0.95 && classifierOff < both && edgesDrowned < 0.9,
+    `${[both, classifierOff, edgesDrowned]}`,
+  );
 });
 
 test('every joint loss trains alike on native passes and on TensorFlow.js alone, and leaks no tensor', async () => {

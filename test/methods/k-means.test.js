@@ -28,11 +28,20 @@ import { assertGradient, blobs, embeddedSample, gaussian, matrix, near } from '.
 function graphOf(size, edges) {
   const lists = times(size, (i) => edges.flatMap(([a, b]) => (a === i ? [b] : b === i ? [a] : [])));
   const starts = Int32Array.from(times(size + 1, (i) => lists.slice(0, i).flat().length));
-  return { size, starts, targets: Int32Array.from(lists.flat()), weights: new Float32Array(starts[size]).fill(1) };
+  return {
+    size,
+    starts,
+    targets: Int32Array.from(lists.flat()),
+    weights: new Float32Array(starts[size]).fill(1),
+  };
 }
 
 const clique = (first, size) => times(size, (a) => times(a, (b) => [first + a, first + b])).flat();
-const neverRises = (values) => assert.ok(values.every((value, i) => i === 0 || value <= values[i - 1] + 1e-4 * Math.abs(value)), String(values));
+const neverRises = (values) =>
+  assert.ok(
+    values.every((value, i) => i === 0 || value <= values[i - 1] + 1e-4 * Math.abs(value)),
+    String(values),
+  );
 
 test('a draw takes each unit point once, and others by their mass', () => {
   assert.deepEqual([...drawRows([1, 1, 1, 1], 4, Random.seeded(1))], [0, 1, 2, 3]);
@@ -55,7 +64,12 @@ test('global k-means++ starts at the total deviation, never rises, and gives 25 
 });
 
 test("a linear kernel's distance is that to the weighted mean", () => {
-  const points = matrix([[0, 1], [2, 3], [4, -1], [7, 7]]);
+  const points = matrix([
+    [0, 1],
+    [2, 3],
+    [4, -1],
+    [7, 7],
+  ]);
   const kernel = { ...linearKernel(points), weights: Float64Array.of(1, 2, 5, 1) };
   const partition = KernelPartition.of(kernel, Int32Array.of(0, 0, 0, 1));
   near(partition.distance(3, 0), (7 - 24 / 8) ** 2 + (7 - 2 / 8) ** 2, 1e-9);
@@ -65,7 +79,13 @@ test('both graph kernels recover three chained cliques', () => {
   const graph = graphOf(30, [...[0, 10, 20].flatMap((first) => clique(first, 10)), [9, 10], [19, 20]]);
   for (const kernelOf of [ratioAssociation, normalisedCut]) {
     const { labels } = globalKernelKMeans(kernelOf(graph), 3, { candidates: 10 }, Random.seeded(1));
-    near(nmi(times(30, (i) => Math.floor(i / 10)), labels), 1);
+    near(
+      nmi(
+        times(30, (i) => Math.floor(i / 10)),
+        labels,
+      ),
+      1,
+    );
   }
 });
 
@@ -75,9 +95,11 @@ test("each of k-sums' moves is the best under the dense distances, whose sum is 
   const { indices } = neighbourLists(points, 8);
   const lists = (a, b) => indices.subarray(8 * a, 8 * a + 8).includes(b);
   const cut = kSums(points, 4, 8);
-  const cost = (a, b) => (a === b ? 0 : lists(a, b) && lists(b, a) ? squaredDistance(points, a, points, b) : cut.gamma);
+  const cost = (a, b) =>
+    a === b ? 0 : lists(a, b) && lists(b, a) ? squaredDistance(points, a, points, b) : cut.gamma;
   const labels = new Int32Array(60).map(() => random.integer(4));
-  const costIn = (point, cluster) => sum(times(60, (other) => (labels[other] === cluster ? cost(point, other) : 0)));
+  const costIn = (point, cluster) =>
+    sum(times(60, (other) => (labels[other] === cluster ? cost(point, other) : 0)));
   const totals = [];
   cutOneAtATime(cut, labels, (point, to) => {
     near(costIn(point, to), Math.min(...times(4, (cluster) => costIn(point, cluster))), 1e-4);
@@ -89,7 +111,14 @@ test("each of k-sums' moves is the best under the dense distances, whose sum is 
 });
 
 test('k-sums evens out sizes, even from one cluster', () => {
-  const { points, labels } = blobs(Random.seeded(1), [[0, 0], [50, 0]], [180, 20]);
+  const { points, labels } = blobs(
+    Random.seeded(1),
+    [
+      [0, 0],
+      [50, 0],
+    ],
+    [180, 20],
+  );
   const [a, b] = sizesOf(cutOneAtATime(kSums(points, 2, 10), Int32Array.from(labels)), 2);
   assert.ok(Math.abs(a - b) <= 11);
   for (const size of sizesOf(cutOneAtATime(kSums(points, 5, 10), new Int32Array(200)), 5)) near(size, 40, 9);
@@ -104,7 +133,10 @@ test("balanced k-means trades distance for even sizes, never rises, and is Lloyd
   const points = gaussian(Random.seeded(1), 90, 2);
   const rough = converge(points, selectRows(points, [0, 1, 2, 3]), 0);
   neverRises(times(8, (sweeps) => balancedKMeans(points, rough, 0.05, sweeps).cost));
-  assert.deepEqual(balancedKMeans(points, rough, 0).labels, converge(points, lloyd(points, rough.centres, 31), 0).labels);
+  assert.deepEqual(
+    balancedKMeans(points, rough, 0).labels,
+    converge(points, lloyd(points, rough.centres, 31), 0).labels,
+  );
 });
 
 test('balanced min-cut parts two joined triangles', () => {
@@ -122,7 +154,12 @@ test('balanced min-cut parts two joined triangles', () => {
 });
 
 test('neighbours overrule a nearer mode, and on a positive semidefinite graph the bound never rises', () => {
-  const loop = { size: 1, starts: Int32Array.of(0, 1), targets: Int32Array.of(0), weights: Float32Array.of(1) };
+  const loop = {
+    size: 1,
+    starts: Int32Array.of(0, 1),
+    targets: Int32Array.of(0),
+    weights: Float32Array.of(1),
+  };
   near(softmaxRows(withNeighbours(matrix([[0.6, 0.2]]), loop, matrix([[1, 4]]), 1)).data[1], 0.931, 1e-3);
 
   // A ring, with a loop of weight 2 at each node.
@@ -140,21 +177,49 @@ test('neighbours overrule a nearer mode, and on a positive semidefinite graph th
 });
 
 test("SLK-BO's modes are events, and SLK-MS's are fixed points of the mean shift", () => {
-  const { points, labels } = blobs(Random.seeded(1), [[0, 0], [8, 0], [0, 8]], [60, 30, 15]);
+  const { points, labels } = blobs(
+    Random.seeded(1),
+    [
+      [0, 0],
+      [8, 0],
+      [0, 8],
+    ],
+    [60, 30, 15],
+  );
   const problem = { points, graph: eitherWay(neighbourLists(points, 5)), variance: 2, lambda: 1 };
-  const start = matrix([[1, 1], [6, 1], [1, 6]]);
+  const start = matrix([
+    [1, 1],
+    [6, 1],
+    [1, 6],
+  ]);
   const [shifted, chosen] = [byMeanShift, byProduct].map((update) => laplacianKModes(problem, start, update));
   for (const found of [shifted, chosen]) near(nmi(labels, found.labels), 1);
   assert.deepEqual([...converge(chosen.modes, points, 0).squares], [0, 0, 0]);
   for (let mode = 0; mode < 3; mode++) {
-    const weights = times(105, (i) => shifted.beliefs.data[3 * i + mode] * Math.exp(-squaredDistance(points, i, shifted.modes, mode) / 4));
-    near(rowOf(shifted.modes, mode)[0], sum(weights.map((weight, i) => weight * points.data[2 * i])) / sum(weights), 0.01);
+    const weights = times(
+      105,
+      (i) =>
+        shifted.beliefs.data[3 * i + mode] * Math.exp(-squaredDistance(points, i, shifted.modes, mode) / 4),
+    );
+    near(
+      rowOf(shifted.modes, mode)[0],
+      sum(weights.map((weight, i) => weight * points.data[2 * i])) / sum(weights),
+      0.01,
+    );
   }
 });
 
 test('the fairness term mixes two blobs that are one group each, and its slope is right', () => {
   const random = Random.seeded(1);
-  const { points, labels } = blobs(random, [[0, 0], [2, 0]], 50, 0.3);
+  const { points, labels } = blobs(
+    random,
+    [
+      [0, 0],
+      [2, 0],
+    ],
+    50,
+    0.3,
+  );
   const cohorts = Int32Array.from(labels);
   const costs = squaredDistances(points, groupMeans(points, labels, 2));
   const balanceAt = (lambda) => cohortBalance(hardLabels(fairBeliefs(costs, cohorts, lambda)), cohorts);
@@ -163,7 +228,11 @@ test('the fairness term mixes two blobs that are one group each, and its slope i
 
   const beliefs = softmaxRows(gaussian(random, 9, 2));
   const three = Int32Array.of(0, 0, 0, 0, 1, 1, 1, 2, 2);
-  assertGradient(beliefs.data, () => unfairness(beliefs, three).value, unfairness(beliefs, three).slopes.data);
+  assertGradient(
+    beliefs.data,
+    () => unfairness(beliefs, three).value,
+    unfairness(beliefs, three).slopes.data,
+  );
 });
 
 test("the fair cut's costs are the normalised cut's gradient", () => {
@@ -189,25 +258,40 @@ test('the measures of balance have their hand-worked values', () => {
 
 test('on a skewed sample, each balanced and fair form improves on global k-means', () => {
   const random = Random.seeded(1);
-  const { points, labels } = blobs(random, [[0, 0], [9, 0], [0, 9]], [280, 80, 40]);
+  const { points, labels } = blobs(
+    random,
+    [
+      [0, 0],
+      [9, 0],
+      [0, 9],
+    ],
+    [280, 80, 40],
+  );
   const cohorts = Int32Array.from(labels, (label) => +(random.uniform() < (label === 0 ? 0.85 : 0.1)));
-  const cut = (name, variant) => methodNamed(name).clusterer(embeddedSample(points, { clusters: 3, variant }, cohorts), random);
+  const cut = (name, variant) =>
+    methodNamed(name).clusterer(embeddedSample(points, { clusters: 3, variant }, cohorts), random);
   const plain = cut('global-kmeans');
   assert.ok(sizeBalance(plain) < 0.65 && fairnessError(plain, cohorts) > 1);
   for (const name of ['k-sums', 'balanced-kmeans', 'balanced-min-cut'])
-    for (const variant of methodNamed(name).variants ?? [undefined]) assert.ok(sizeBalance(cut(name, variant)) > 0.85, `${name} ${variant}`);
+    for (const variant of methodNamed(name).variants ?? [undefined])
+      assert.ok(sizeBalance(cut(name, variant)) > 0.85, `${name} ${variant}`);
   for (const variant of methodNamed('fair').variants) {
     const fair = cut('fair', variant);
-    assert.ok(new Set(fair).size === 3 && fairnessError(fair, cohorts) < 0.05, `${variant} ${fairnessError(fair, cohorts)}`);
+    assert.ok(
+      new Set(fair).size === 3 && fairnessError(fair, cohorts) < 0.05,
+      `${variant} ${fairnessError(fair, cohorts)}`,
+    );
   }
 });
 
 test("LDLC's cost never rises, at rho 1 it is geodesic k-medoids, and it tiles a Swiss roll flatter than k-means", () => {
   const random = Random.seeded(1);
-  const points = matrix(times(700, () => {
-    const turn = 1.5 * Math.PI * Math.sqrt(1 + 8 * random.uniform());
-    return [turn * Math.cos(turn), 21 * random.uniform(), turn * Math.sin(turn)];
-  }));
+  const points = matrix(
+    times(700, () => {
+      const turn = 1.5 * Math.PI * Math.sqrt(1 + 8 * random.uniform());
+      return [turn * Math.cos(turn), 21 * random.uniform(), turn * Math.sin(turn)];
+    }),
+  );
   const links = connectedLinks(points, 6);
   const geodesics = allGeodesics(links);
   const solve = (rho) => ldlc({ points, geodesics, rank: 2, rho }, geodesicTiles(links, 20), random);
@@ -219,13 +303,15 @@ test("LDLC's cost never rises, at rho 1 it is geodesic k-medoids, and it tiles a
   });
 
   const clustersOf = (labels) => [...groupBy(labels).values()];
-  const residualOf = (labels) => sum(clustersOf(labels).map((own) => sum(residuals(selectRows(points, own), [...own.keys()], 2, random))));
+  const residualOf = (labels) =>
+    sum(clustersOf(labels).map((own) => sum(residuals(selectRows(points, own), [...own.keys()], 2, random))));
   const means = globalKMeans(points, 20, { candidates: 3 }, random).at(-1);
   assert.ok(residualOf(flat.labels) < residualOf(means.labels) / 2);
   // A stray point or two aside, which so sparse a graph leaves.
   const isWhole = (own) => {
     const reached = new Set([own.find((point) => flat.medoids.includes(point)) ?? own[0]]);
-    for (const point of reached) for (const other of links[point].keys()) if (own.includes(other)) reached.add(other);
+    for (const point of reached)
+      for (const other of links[point].keys()) if (own.includes(other)) reached.add(other);
     return reached.size >= 0.9 * own.length;
   };
   assert.ok(clustersOf(flat.labels).filter((own) => !isWhole(own)).length <= 1);

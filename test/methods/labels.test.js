@@ -22,15 +22,31 @@ function tagged(count) {
 test('a few tags name their kinds in every format, and an untagged kind stays null', async (t) => {
   const path = scratch(t);
   const { events, labels } = tagged(700);
-  const flags = ['run', '--input', path('in.jsonl', toLines(events)), '--method', 'laplacianshot', '--label', 'tag', '--state', path('state')];
+  const flags = [
+    'run',
+    '--input',
+    path('in.jsonl', toLines(events)),
+    '--method',
+    'laplacianshot',
+    '--label',
+    'tag',
+    '--state',
+    path('state'),
+  ];
   const records = fromLines((await driftmap(flags)).stdout);
   assert.ok(share(records.slice(20), ({ offset, label }) => label === NAMES[labels[offset]]) > 0.98);
-  assert.ok(records.every(({ label, label_confidence: sure }) => (label === null ? sure === null : sure > 0.5 && sure <= 1)));
+  assert.ok(
+    records.every(({ label, label_confidence: sure }) =>
+      label === null ? sure === null : sure > 0.5 && sure <= 1,
+    ),
+  );
   // The first model has seen these tags.
   assert.ok(records.slice(0, 20).every(({ label }) => label === null));
 
   await driftmap([...flags, '--frozen', '--output', path('out.csv')]);
-  const row = parse(readFileSync(path('out.csv')), { columns: true }).filter((_, i) => i > 20 && labels[i] === 0)[0];
+  const row = parse(readFileSync(path('out.csv')), { columns: true }).filter(
+    (_, i) => i > 20 && labels[i] === 0,
+  )[0];
   assert.deepEqual([row.label, Number(row.label_confidence) > 0.5], ["'=1+1", true]);
   assert.ok(!('label' in (await runOn(events.slice(0, 5), { label: 'tag' })).records[0]));
   assert.equal((await runOn(events.slice(0, 5), GUIDED)).records[0].label, null);
@@ -39,16 +55,24 @@ test('a few tags name their kinds in every format, and an untagged kind stays nu
 test("an event's own tag changes nothing in its record, and reaches later ones", async () => {
   const { events, labels } = tagged(1100);
   const row = labels.indexOf(2, 520);
-  const [plain, told] = await Promise.all([events, events.with(row, { ...events[row], tag: 'new' })].map((own) => runOn(own, GUIDED)));
+  const [plain, told] = await Promise.all(
+    [events, events.with(row, { ...events[row], tag: 'new' })].map((own) => runOn(own, GUIDED)),
+  );
   assert.deepEqual(told.records.slice(0, row + 1), plain.records.slice(0, row + 1));
-  assert.ok(share(told.records.slice(1000).filter(({ offset }) => labels[offset] === 2), ({ label }) => label === 'new') > 0.9);
+  assert.ok(
+    share(
+      told.records.slice(1000).filter(({ offset }) => labels[offset] === 2),
+      ({ label }) => label === 'new',
+    ) > 0.9,
+  );
 });
 
 test('tags come over HTTP, can be corrected, and outlast a crash', async (t) => {
   const flags = ['run', '--input', '-', '--method', 'laplacianshot', '--state', scratch(t)('state')];
   const { events, labels } = mixture().stream(500);
   const [event, alike] = events.filter((_, i) => labels[i] === 1);
-  const labelOf = async (call) => (await call('POST', '/v1/score', { event: alike })).body.results[0].record.label;
+  const labelOf = async (call) =>
+    (await call('POST', '/v1/score', { event: alike })).body.results[0].record.label;
 
   const server = await serve(t, flags);
   const call = conforming(server.call);
@@ -60,8 +84,12 @@ test('tags come over HTTP, can be corrected, and outlast a crash', async (t) => 
     assert.deepEqual((await call('POST', '/v1/tags', { event, label })).body, { label });
     assert.equal(await labelOf(call), label);
   }
-  assert.equal(refusalOf(await call('POST', '/v1/tags', { event: { other: 1 }, label: 'a' })), '422 invalid_event');
-  for (const label of [' ', 'n/a']) assert.equal(refusalOf(await server.call('POST', '/v1/tags', { event, label })), '400 invalid_request');
+  assert.equal(
+    refusalOf(await call('POST', '/v1/tags', { event: { other: 1 }, label: 'a' })),
+    '422 invalid_event',
+  );
+  for (const label of [' ', 'n/a'])
+    assert.equal(refusalOf(await server.call('POST', '/v1/tags', { event, label })), '400 invalid_request');
   server.child.kill('SIGKILL');
   await server.ended;
 
@@ -70,25 +98,44 @@ test('tags come over HTTP, can be corrected, and outlast a crash', async (t) => 
   assert.equal(refusalOf(await frozen.call('POST', '/v1/tags', { event, label: 'a' })), '409 frozen');
 });
 
-test("tags and groups cross from a replica to the learner, even in a round with no event", () => {
+test('tags and groups cross from a replica to the learner, even in a round with no event', () => {
   const tags = [{ fields: ['x'], values: [1], label: 'a' }];
-  const sightings = [{ fields: ['x'], values: [2], group: 'eu', position: 0, time: null, weight: 1, novel: false }];
-  const samples = [{ seen: 0, alarmed: false, sightings: [], tags }, { seen: 1, alarmed: false, sightings }];
-  const received = samples.map((sample) => decodeSample(encodeSample({ replica: 'r', serial: 1, sample })).sample);
+  const sightings = [
+    { fields: ['x'], values: [2], group: 'eu', position: 0, time: null, weight: 1, novel: false },
+  ];
+  const samples = [
+    { seen: 0, alarmed: false, sightings: [], tags },
+    { seen: 1, alarmed: false, sightings },
+  ];
+  const received = samples.map(
+    (sample) => decodeSample(encodeSample({ replica: 'r', serial: 1, sample })).sample,
+  );
   assert.deepEqual(mergeSamples(received, Random.seeded(1)), { seen: 1, alarmed: false, sightings, tags });
 });
 
 test('on a skewed stream, eval shows the balanced and the fair ids ahead of global k-means', async () => {
   const { stream, random } = mixture();
   const { events, labels } = stream(1200, () => [0, 0, 0, 0, 0, 0, 0, 1, 1, 2][random.integer(10)]);
-  const input = toLines(events.map((event, i) => ({ ...event, region: random.uniform() < (labels[i] ? 0.1 : 0.8) ? 'eu' : 'us' })));
+  const input = toLines(
+    events.map((event, i) => ({
+      ...event,
+      region: random.uniform() < (labels[i] ? 0.1 : 0.8) ? 'eu' : 'us',
+    })),
+  );
   const measure = async (method) => {
     const flags = ['--method', method, '--clusters', '3', '--group', 'region', '--json'];
     return JSON.parse((await driftmap(['eval', '--input', '-', ...flags], { input })).stdout);
   };
-  const [plain, balanced, fair] = await Promise.all(['global-kmeans', 'balanced-kmeans', 'fair'].map(measure));
-  const figures = JSON.stringify([plain, balanced, fair].map((json) => [json.size_balance, json.group_balance, json.fairness_error]));
+  const [plain, balanced, fair] = await Promise.all(
+    ['global-kmeans', 'balanced-kmeans', 'fair'].map(measure),
+  );
+  const figures = JSON.stringify(
+    [plain, balanced, fair].map((json) => [json.size_balance, json.group_balance, json.fairness_error]),
+  );
   assert.ok(plain.silhouette > 0.6 && plain.soft_silhouette > 0.6);
   assert.ok(balanced.size_balance > plain.size_balance + 0.2, figures);
-  assert.ok(fair.group_balance > plain.group_balance + 0.2 && fair.fairness_error < plain.fairness_error / 5, figures);
+  assert.ok(
+    fair.group_balance > plain.group_balance + 0.2 && fair.fairness_error < plain.fairness_error / 5,
+    figures,
+  );
 });

@@ -9,7 +9,9 @@ export const valueOf = (scalar) => scalar.dataSync()[0];
 
 /** The gradients of `loss(...tensors)` by each matrix. */
 export function gradientsOf(loss, ...matrices) {
-  return tf.grads(loss)(matrices.map(tensor)).map((gradient) => gradient.dataSync());
+  return tf
+    .grads(loss)(matrices.map(tensor))
+    .map((gradient) => gradient.dataSync());
 }
 
 /** Checks each of them against the differences of `cost`, which is the loss itself unless that holds a part fixed. */

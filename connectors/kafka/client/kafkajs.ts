@@ -17,10 +17,16 @@ function replace(name: string, exports: unknown): void {
 }
 
 /** kafkajs copies a partition's whole list for each message that it adds. */
-function groupMessages({ topic, partitionMetadata, messages, partitioner }: Grouping): Record<number, Kafkajs.Message[]> {
+function groupMessages({
+  topic,
+  partitionMetadata,
+  messages,
+  partitioner,
+}: Grouping): Record<number, Kafkajs.Message[]> {
   const groups: Record<number, Kafkajs.Message[]> = {};
   if (partitionMetadata.length === 0) return groups;
-  for (const message of messages) (groups[partitioner({ topic, partitionMetadata, message })] ??= []).push(message);
+  for (const message of messages)
+    (groups[partitioner({ topic, partitionMetadata, message })] ??= []).push(message);
   return groups;
 }
 

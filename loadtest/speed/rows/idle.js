@@ -13,7 +13,10 @@ export async function* idle(run) {
   await cluster.createTopic('quiet');
   await cluster.fill('quiet', jsonMessages(EVENTS), EVENTS);
   const outputs = [await cluster.createOutput('idle'), await cluster.createOutput('relay-idle')];
-  const programs = [cluster.startReplica('quiet', 'idle'), cluster.startRelay('quiet', 'relay-idle', 400, 'tuned')];
+  const programs = [
+    cluster.startReplica('quiet', 'idle'),
+    cluster.startRelay('quiet', 'relay-idle', 400, 'tuned'),
+  ];
   try {
     for (const output of outputs) await cluster.reached(output, EVENTS, programs);
     await sleep(SETTLING_MS);

@@ -43,7 +43,8 @@ export async function* kafka(run) {
   const cluster = await run.cluster();
   const ours = await run.once(backlogRun);
   const { events, recordBytes } = ours;
-  const relayOn = (client) => drain(cluster, client, events, (name) => cluster.startRelay(INPUT, name, recordBytes, client));
+  const relayOn = (client) =>
+    drain(cluster, client, events, (name) => cluster.startRelay(INPUT, name, recordBytes, client));
   const [stock, tuned] = [await relayOn('stock'), await relayOn('tuned')];
   yield {
     measure: `Kafka to Kafka, learning on, ${count(events)} events in one partition: rate from first to last record`,

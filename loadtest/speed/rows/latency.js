@@ -71,7 +71,9 @@ export async function* latency(run) {
   for (const before of new Set([YOUNG_EVENTS, run.scaled(STEADY_EVENTS, YOUNG_EVENTS)])) {
     const timeOf = (name, start) => measure(cluster, `${name}-${before}`, { ...load, before }, start);
     const ours = await timeOf('latency', (topic, name) => cluster.startReplica(topic, name));
-    const relay = await timeOf('relay', (topic, name) => cluster.startRelay(topic, name, recordBytes, 'stock'));
+    const relay = await timeOf('relay', (topic, name) =>
+      cluster.startRelay(topic, name, recordBytes, 'stock'),
+    );
     yield {
       measure: `p99 latency from produce to stored output, at half driftmap's top rate: ${pace}, after ${count(before)} events`,
       ours: describe(ours),

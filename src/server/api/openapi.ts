@@ -133,7 +133,15 @@ export function openApiDocument(): object {
           summary: 'Give an event a label, for a guided method to learn',
           takes: 'TagRequest',
           gives: 'TagResponse',
-          refusals: ['invalid_event', 'not_guided', 'frozen', 'starting', 'no_model', 'stopping', 'unavailable'],
+          refusals: [
+            'invalid_event',
+            'not_guided',
+            'frozen',
+            'starting',
+            'no_model',
+            'stopping',
+            'unavailable',
+          ],
         }),
       },
       '/healthz': {

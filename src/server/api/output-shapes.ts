@@ -45,8 +45,15 @@ export const recordShape = z
       .describe('On an anomaly, the fields most to blame. Otherwise empty.'),
     ...snapshot,
     warming: z.boolean().describe('True while the model rests on too few events.'),
-    label: z.string().nullable().optional().describe('With a guided method alone. Null for an event like none that was tagged.'),
-    label_confidence: fraction.nullable().optional().describe("The label's share of the vote. Null where the label is."),
+    label: z
+      .string()
+      .nullable()
+      .optional()
+      .describe('With a guided method alone. Null for an event like none that was tagged.'),
+    label_confidence: fraction
+      .nullable()
+      .optional()
+      .describe("The label's share of the vote. Null where the label is."),
   })
   .describe('What driftmap emits for each accepted event.') satisfies z.ZodType<DriftRecord>;
 

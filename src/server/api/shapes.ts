@@ -34,7 +34,10 @@ function line(what: string, ifBlank: string): z.ZodString {
 
 export const nameRequest = z.strictObject({ name: line('a name', '; use DELETE to remove one') });
 
-export const tagRequest = z.strictObject({ event: neighboursRequest.shape.event, label: line('a label', '') });
+export const tagRequest = z.strictObject({
+  event: neighboursRequest.shape.event,
+  label: line('a label', ''),
+});
 
 export const tagResponse = z.object({ label: z.string().describe('As records will spell it.') });
 

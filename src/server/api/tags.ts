@@ -7,11 +7,19 @@ import { Refusal } from '../refusal.js';
 import { scoreEvents } from './score-events.js';
 
 /** Resolves once the learner has been handed the tag. The event itself joins no stream. */
-export async function tagEvent(run: Running, snapshot: Snapshot, event: unknown, text: string): Promise<{ label: string }> {
+export async function tagEvent(
+  run: Running,
+  snapshot: Snapshot,
+  event: unknown,
+  text: string,
+): Promise<{ label: string }> {
   const { settings, frozen } = run.feed;
   if (frozen) throw new Refusal('frozen', 'a frozen run learns nothing, tags included');
   if (!isGuided(settings.method))
-    throw new Refusal('not_guided', `the method ${settings.method} takes no tags; those that need --label do`);
+    throw new Refusal(
+      'not_guided',
+      `the method ${settings.method} takes no tags; those that need --label do`,
+    );
   const label = nameOf(text);
   if (label === null) throw new Refusal('invalid_request', 'the label reads as a missing value');
   const [result] = scoreEvents(run, snapshot, [event]).results;
