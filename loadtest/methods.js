@@ -1,11 +1,14 @@
-// `npm run bench:methods -- DATA_DIR [PART...]`: measures every embedding method, and prints Markdown.
+// `npm run bench:methods -- DATA_DIR [PART...]`: measures every method, and prints Markdown.
 import { resolve } from 'node:path';
+import { balance } from './methods/balance.js';
 import { cora } from './methods/cora.js';
-import { digits } from './methods/digits.js';
+import { clusterers, embedders, joint } from './methods/families.js';
+import { guided } from './methods/guided.js';
+import { rawUniforce } from './methods/raw-uniforce.js';
 import { trust } from './methods/trust.js';
 import { Run } from './speed/run.js';
 
-const PARTS = { digits, trust, cora };
+const PARTS = { embedders, trust, cora, clusterers, uniforce: rawUniforce, balance, joint, guided };
 
 const [folder, ...wanted] = process.argv.slice(2);
 if (folder === undefined || !wanted.every((name) => Object.hasOwn(PARTS, name))) {

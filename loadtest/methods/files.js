@@ -17,6 +17,8 @@ export async function readLines(folder, name) {
   return text.trimEnd().split(/\r?\n/);
 }
 
+export const labelOf = (line) => line.slice(line.lastIndexOf(',') + 1);
+
 export async function writeLines(run, name, lines) {
   await writeFile(run.scratch(name), `${lines.join('\n')}\n`);
   return run.scratch(name);

@@ -1,9 +1,20 @@
 // Dip'n'Sub, from "Extension of the Dip-test Repertoire" (Bauer, Leiber, Böhm and Plant).
 import { principalComponents } from '../decompositions.js';
-import { type Matrix, project, rowOf, transpose } from '../matrix.js';
+import {
+  columnMeans,
+  type Matrix,
+  project,
+  rowOf,
+  selectRows,
+  stackRows,
+  subtractRow,
+  transpose,
+  unitRows,
+} from '../matrix.js';
 import type { Random } from '../random.js';
 import { groupBy, sum } from '../statistics.js';
 import { dipPValue, dipPValueSlope, dipWithSlopes } from './dip.js';
+import { independentAxes } from './independent-axes.js';
 import { splitByModes } from './tailored-dip.js';
 
 const ALPHA = 0.01;
@@ -93,14 +104,26 @@ function bestAxis(
   const count = Math.max(1, Math.ceil(Math.log2(points.width)));
   const blank = new Float32Array(points.width);
   const coordinates = [...blank.keys()].flatMap((j) => tryAxis(blank.with(j, 1)));
-  const components = transpose(principalComponents(points, count, random).axes);
-  const [best] = [...Array(components.rows).keys()]
-    .flatMap((i) => tryAxis(rowOf(components, i)))
-    .concat(coordinates.sort(byScore).slice(0, count))
+  const along = (axes: Matrix): Found[] =>
+    [...Array(axes.rows).keys()].flatMap((i) => tryAxis(rowOf(axes, i)));
+  const starts = along(transpose(principalComponents(points, count, random).axes));
+  starts.push(...coordinates.sort(byScore).slice(0, count));
+  // Where an axis shows one mode, the dip's gradient is noise. So the paper's starts miss modes that wider noise hides.
+  const independent = along(unitRows(independentAxes(centred(points, clusters), 2 * count, random)));
+  const best = starts
     .map(descend)
-    .sort(byScore) as (Found | undefined)[];
+    .concat(independent.filter(({ score }) => score < ALPHA))
+    .sort(byScore)
+    .at(0);
   const [kept] = earlier?.length === points.width ? tryAxis(earlier).map(descend) : [];
   return kept && kept.score <= (best?.score ?? 1) + MARGIN ? kept : best;
+}
+
+/** Each point less its cluster's mean, so that the gaps already found are not found again. */
+function centred(points: Matrix, clusters: number[][]): Matrix {
+  return stackRows(
+    clusters.map((members) => selectRows(points, members)).map((own) => subtractRow(own, columnMeans(own))),
+  );
 }
 
 /** Removes a unit axis's part from a vector, in place. */

@@ -4,6 +4,7 @@ import { fairnessError } from '../metrics/balance.js';
 import { hardLabels, softmaxRows } from '../soft-labels.js';
 import { groupBy, sum } from '../statistics.js';
 import type { Costs } from './fair-costs.js';
+import { mendRounding } from './fair-rounding.js';
 
 const MAX_ROUNDS = 6;
 const MAX_PASSES = 60;
@@ -65,7 +66,8 @@ export function fairClusters(
 ): { labels: Int32Array; error: number } {
   let best = { labels: start, error: Infinity };
   for (let round = 0, costs = costsOf(start); round < MAX_ROUNDS; round++) {
-    const labels = hardLabels(fairBeliefs(costs.byPoint, cohorts, lambda));
+    const rounded = hardLabels(fairBeliefs(costs.byPoint, cohorts, lambda));
+    const labels = mendRounding(costs.byPoint, rounded, cohorts, lambda);
     const empty = costs.byPoint.width - groupBy(labels).size;
     costs = costsOf(labels);
     const error = costs.total + lambda * (fairnessError(labels, cohorts) + empty);

@@ -1,6 +1,6 @@
 // LaplacianShot, from chapter 4 of Ziko's thesis.
 import type { Graph } from '../affinities/affinity.js';
-import { groupMeans } from '../clusterers/k-means.js';
+import { addCentres, converge, groupMeans } from '../clusterers/k-means.js';
 import { renumber } from '../clusterers/leiden.js';
 import { multiply, nearestRows } from '../kernels.js';
 import {
@@ -16,8 +16,9 @@ import {
   zeros,
 } from '../matrix.js';
 import { nearestOthers } from '../metrics/neighbourhoods.js';
+import type { Random } from '../random.js';
 import { propagate, softmaxRows, withNeighbours } from '../soft-labels.js';
-import { sum } from '../statistics.js';
+import { groupBy, sum } from '../statistics.js';
 import type { GuideTask, Voter } from './guide.js';
 
 export interface Prototypes {
@@ -38,6 +39,8 @@ export interface Shot {
 const NEIGHBOURS = 3;
 const LAMBDA = 0.7;
 const QUERIES = 1500;
+/** The most for one label in one cluster. */
+const PROTOTYPES = 5;
 
 /** For each label, the distance to its nearest prototype, negated. */
 function nearness({ points, owners, count }: Prototypes, rows: Matrix): Matrix {
@@ -93,10 +96,20 @@ export function shotVotes({ prototypes, queries, beliefs, lambda }: Shot, rows: 
   return softmaxRows(withNeighbours(nearness(prototypes, rows), listed(rows.rows, indices), beliefs, lambda));
 }
 
+/** For each tag, its prototype. A label has several in each cluster that it was given in: the mean of two far regions lies in neither. */
+function partsOf({ names, labels, clusters, embeddings }: GuideTask['tags'], random: Random): Int32Array {
+  const parts = new Int32Array(labels.length);
+  for (const own of groupBy(labels.map((label, i) => label + names.length * clusters[i])).values()) {
+    const points = selectRows(embeddings, own);
+    const seeds = addCentres(points, zeros(0, points.width), Math.min(PROTOTYPES, own.length), random);
+    converge(points, seeds).labels.forEach((part, i) => (parts[own[i]] = own[part]));
+  }
+  return parts;
+}
+
 export function laplacianShot({ tags, embeddings, options, random }: GuideTask): Voter {
   const queries = selectRows(embeddings, random.choose(embeddings.rows, QUERIES));
-  // A label has a prototype in each cluster that it was given in: the mean of two far regions lies in neither.
-  const parts = tags.labels.map((label, i) => label + tags.names.length * tags.clusters[i]);
+  const parts = partsOf(tags, random);
   const owners = new Int32Array(renumber(parts));
   parts.forEach((part, i) => (owners[part] = tags.labels[i]));
   const points =

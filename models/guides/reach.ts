@@ -9,6 +9,8 @@ export interface Reach {
   /** The tagged events' inputs, and how far from each an event may lie. */
   points: Matrix;
   radii: Float32Array;
+  /** The ids of the clusters that get no label at all. */
+  strangers: number[];
 }
 
 export interface Remembered {
@@ -25,6 +27,8 @@ const SLACK = 1.2;
 /** Covers rounding, where all of a label's events are the same. */
 const LEAST = 1e-3;
 const TRIED = 5;
+/** A cluster with no tag is like the tagged ones only if this share of it is within their reach. */
+const KINDRED = 0.75;
 
 /**
  * A tag speaks for its cluster, so a label reaches as far as nearly all events of the tagged clusters lie from their
@@ -56,13 +60,26 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
     for (const tag of typical)
       radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
   }
-  return { points: tags.inputs, radii };
+  const reach = { points: tags.inputs, radii, strangers: [] };
+  const within = withinReach(reach, inputs, clusters);
+  const homes = new Set(tags.labels.map((_, tag) => clusters[near.indices[tag * count]]));
+  const strangers = [...groupBy(clusters)]
+    .filter(
+      ([cluster, own]) =>
+        cluster >= 0 && !homes.has(cluster) && mean(own.map((point) => +within[point])) < KINDRED,
+    )
+    .map(([cluster]) => cluster);
+  return { ...reach, strangers };
 }
 
-export function withinReach({ points, radii }: Reach, inputs: Matrix): boolean[] {
+export function withinReach(
+  { points, radii, strangers }: Reach,
+  inputs: Matrix,
+  clusters: Int32Array,
+): boolean[] {
   const count = Math.min(TRIED, points.rows);
   const { indices, distances } = nearestRows(inputs, points, count);
   const within = new Array<boolean>(inputs.rows).fill(false);
   indices.forEach((tag, at) => (within[Math.floor(at / count)] ||= distances[at] <= radii[tag] ** 2));
-  return within;
+  return within.map((near, row) => near && !strangers.includes(clusters[row]));
 }

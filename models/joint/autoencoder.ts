@@ -20,7 +20,7 @@ export interface Encoded {
   /** Of the extra rows that were asked for. */
   extra: Tensor2D;
   /** The decoder's squared error on the clean inputs, from these codes unless others are given, plus the term that keeps their scale. */
-  error(from?: Tensor2D): Scalar;
+  error: (from?: Tensor2D) => Scalar;
 }
 
 /**

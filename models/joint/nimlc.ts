@@ -14,16 +14,18 @@ import { someCodes } from './centres.js';
 import { type Joint, networkFor, WARM_UP } from './joint.js';
 import { crossEntropy, meanSquaredGap, rowsAt, weighted } from './tensor-math.js';
 
-const NOISE = 5;
-const SIGMA = 0.15;
+/** The noise has a dimension for every three inputs, about as in the thesis, and at most this many. */
+const MAX_NOISE = 5;
+/** Twice the thesis's, whose inputs lie in 0..1. */
+const SIGMA = 0.3;
 /** The steps over which the noise rises from 0 to SIGMA. */
-const RAMP = 800;
+const RAMP = 200;
 const SAMPLES = 200;
 const BATCH = 256;
 
 /** Equally many for each cluster: a one-hot part of width k, then the noise. */
-export function drawLatents(k: number, sigma: number, random: Random): Matrix {
-  const latents = zeros(k * Math.ceil(SAMPLES / k), k + NOISE);
+export function drawLatents(k: number, noise: number, sigma: number, random: Random): Matrix {
+  const latents = zeros(k * Math.ceil(SAMPLES / k), k + noise);
   for (let i = 0; i < latents.rows; i++) {
     const row = rowOf(latents, i);
     row[i % k] = 1;
@@ -32,12 +34,25 @@ export function drawLatents(k: number, sigma: number, random: Random): Matrix {
   return latents;
 }
 
+interface Matches {
+  nearest: Int32Array;
+  matched: Tensor2D;
+  error: Scalar;
+}
+
+/** Matches each generated row with its own cluster's seed. */
+function seeded(tf: TensorFlow, generated: Tensor2D, seeds: Matrix, k: number): Matches {
+  const nearest = new Int32Array(generated.shape[0]).map((_, i) => i);
+  const own = nearest.map((i) => (i % k) % seeds.rows);
+  return {
+    nearest,
+    matched: generated,
+    error: meanSquaredGap(tf, generated, upload(tf, selectRows(seeds, own))),
+  };
+}
+
 /** Matches each real row with its nearest generated one, and not the other way round. */
-export function matching(
-  tf: TensorFlow,
-  generated: Tensor2D,
-  real: Matrix,
-): { nearest: Int32Array; matched: Tensor2D; error: Scalar } {
+export function matching(tf: TensorFlow, generated: Tensor2D, real: Matrix): Matches {
   const nearest = nearestRows(real, download(generated)).indices;
   const matched = rowsAt(tf, generated, nearest);
   return { nearest, matched, error: meanSquaredGap(tf, matched, upload(tf, real)) };
@@ -48,11 +63,12 @@ export const nimlc: Joint = (task) => {
   const k = options.clusters!;
   const sigma = (): number =>
     SIGMA * (options.strength ?? 1) * clamp((state.age - WARM_UP + 100) / RAMP, 0, 1);
+  const width = clamp(Math.round(inputs.width / 3), 1, MAX_NOISE);
   const before = state.networks.generator;
-  const generator = networkFor(task, 'generator', [k + NOISE, 128, 128, inputs.width], 'writes');
-  const head = networkFor(task, 'head', [encoder.sizes.at(-1)!, k + NOISE]);
+  const generator = networkFor(task, 'generator', [k + width, 128, 128, inputs.width], 'writes');
+  const head = networkFor(task, 'head', [encoder.sizes.at(-1)!, k + width]);
   const some = someCodes(task, inputs);
-  const taken = nearestRows(some, forward(generator, drawLatents(k, sigma(), random))).indices;
+  const taken = nearestRows(some, forward(generator, drawLatents(k, width, sigma(), random))).indices;
   // Matching never revives a cluster that no event is nearest to, so it all starts again.
   const starved =
     state.age >= WARM_UP + RAMP && new Set(taken.map((sample) => sample % k)).size < Math.min(k, some.rows);
@@ -60,38 +76,18 @@ export const nimlc: Joint = (task) => {
   // During the warm-up the generator is led to the centres of k-means, which its loss is at sigma 0.
   const seeds = state.age < WARM_UP ? coldStart(some, k, random).centres : undefined;
 
+  const drawBatch = (): Int32Array => new Int32Array(BATCH).map(() => random.integer(inputs.rows));
+
   return () => (tape) => {
     const { tf } = tape;
-    const latents = drawLatents(k, sigma(), random);
+    const latents = drawLatents(k, width, sigma(), random);
     const generated = tape.pass(generator, upload(tf, latents));
-    const every = new Int32Array(latents.rows).map((_, i) => i);
     const { nearest, matched, error } =
-      state.age < WARM_UP
-        ? {
-            nearest: every,
-            matched: generated,
-            error: meanSquaredGap(
-              tf,
-              generated,
-              upload(
-                tf,
-                selectRows(
-                  seeds!,
-                  every.map((i) => (i % k) % seeds!.rows),
-                ),
-              ),
-            ),
-          }
-        : matching(
-            tf,
-            generated,
-            selectRows(
-              inputs,
-              new Int32Array(BATCH).map(() => random.integer(inputs.rows)),
-            ),
-          );
-    const [logits, noise] = tf.split<Tensor2D>(tape.pass(head, tape.pass(encoder, matched)), [k, NOISE], 1);
-    const [cluster, drawn] = tf.split<Tensor2D>(upload(tf, selectRows(latents, nearest)), [k, NOISE], 1);
+      seeds && state.age < WARM_UP
+        ? seeded(tf, generated, seeds, k)
+        : matching(tf, generated, selectRows(inputs, drawBatch()));
+    const [logits, noise] = tf.split<Tensor2D>(tape.pass(head, tape.pass(encoder, matched)), [k, width], 1);
+    const [cluster, drawn] = tf.split<Tensor2D>(upload(tf, selectRows(latents, nearest)), [k, width], 1);
     return weighted(
       tf,
       [1, error],

@@ -9,6 +9,7 @@ import { forward } from '../network/native-backend.js';
 import { layersOf } from '../network/network.js';
 import { upload } from '../network/tensor-network.js';
 import { edgeSampler } from '../objectives/edge-sampler.js';
+import { edgeSquares } from '../objectives/pairwise.js';
 import { umapLoss } from '../objectives/umap.js';
 import { oneHot } from '../soft-labels.js';
 import { type Joint, type JointTask, networkFor, rampOf } from './joint.js';
@@ -17,6 +18,11 @@ import { crossEntropy, weighted } from './tensor-math.js';
 const BATCH = { edges: 256, negatives: 5 };
 const TAGGED = 64;
 const HIDDEN = 64;
+/**
+ * The weight on the squared difference between the classifier's answers at an edge's ends. UMAP's loss alone leaves two
+ * interlocked groups as they lie, and the border between their tags then cuts through both.
+ */
+const SMOOTHNESS = 30;
 
 /** The fuzzy graph on the encoder's last hidden layer, which the classifier has shaped. */
 function learnedGraph({ encoder: { sizes, average }, inputs, lists }: JointTask): Graph {
@@ -47,15 +53,17 @@ export const semiSupervisedUmap: Joint = (task) => {
       if (!head) return tape.onEdges(umapLoss(), tape.pass(encoder, upload(tf, ends)), batch);
       const tagged = nextTags!();
       const all = tape.pass(encoder, upload(tf, stackRows([ends, selectRows(tags.inputs, tagged)])));
-      const [codes, known] = tf.split<Tensor2D>(all, [ends.rows, tagged.length]);
-      const targets = upload(
+      const sizes = [ends.rows, tagged.length];
+      const [codes] = tf.split<Tensor2D>(all, sizes);
+      const [guessed, known] = tf.split<Tensor2D>(tape.pass(head, all), sizes);
+      const targets = tagged.map((row) => tags.labels[row]);
+      const classifier = crossEntropy(tf, upload(tf, oneHot(targets, names.length)), known);
+      const [roughness] = edgeSquares(tf, tf.softmax(guessed), batch);
+      return weighted(
         tf,
-        oneHot(
-          tagged.map((row) => tags.labels[row]),
-          names.length,
-        ),
+        [1, tape.onEdges(umapLoss(), codes, batch)],
+        [SMOOTHNESS, tf.mean(roughness)],
+        [options.strength ?? 1, classifier],
       );
-      const classifier = crossEntropy(tf, targets, tape.pass(head, known));
-      return weighted(tf, [1, tape.onEdges(umapLoss(), codes, batch)], [options.strength ?? 1, classifier]);
     };
 };

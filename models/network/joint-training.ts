@@ -18,7 +18,7 @@ import {
 export interface Tape {
   tf: TensorFlow;
   /** A network's outputs. Each network may be passed through once in a step. */
-  pass(network: TrainingState, inputs: Tensor2D): Tensor2D;
+  pass: (network: TrainingState, inputs: Tensor2D) => Tensor2D;
   /** A free parameter, whose `sizes` are its rows and its width. */
   read(parameter: TrainingState): Tensor2D;
   onEdges(objective: Objective & GradientObjective, embeddings: Tensor2D, batch: EdgeBatch): Scalar;

@@ -22,6 +22,7 @@ export interface Prediction {
 export interface Seen {
   inputs: Matrix;
   embeddings: Matrix;
+  clusters: Int32Array;
   features: () => Matrix;
 }
 
@@ -32,7 +33,7 @@ export function predict(
   backend: Backend,
 ): { predictions: (Prediction | undefined)[]; embeddings: Matrix } {
   const { votes, embeddings } = vote(voter, seen.embeddings, seen.features, backend);
-  const predictions = withinReach(reach, seen.inputs).map((within, row) => {
+  const predictions = withinReach(reach, seen.inputs, seen.clusters).map((within, row) => {
     const best = argmax(rowOf(votes, row));
     return within ? { label: names[best], confidence: rowOf(votes, row)[best] } : undefined;
   });

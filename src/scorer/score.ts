@@ -61,7 +61,8 @@ export function score(snapshot: Snapshot, events: readonly Observation[], backen
   }
   const { faults, misfits } = table;
   const guided =
-    guide && predict(guide, { inputs, embeddings, features: () => toFeatures(transform, table) }, backend);
+    guide &&
+    predict(guide, { inputs, embeddings, clusters, features: () => toFeatures(transform, table) }, backend);
   return {
     embeddings,
     clusters,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { Random } from '#models/random.js';
 import { mean } from '#models/statistics.js';
-import { Evidence } from '#src/evaluation/evidence.js';
+import { Evidence, Unmeasurable } from '#src/evaluation/evidence.js';
 import { LabelBook, MAX_LABELS } from '#src/evaluation/labels.js';
 import { Ledger } from '#src/evaluation/ledger.js';
 import { MEASURES } from '#src/evaluation/measures.js';
@@ -21,6 +21,9 @@ function measure(count, make, { options = {}, changes = [] } = {}) {
   const evidence = new Evidence(recording);
   const line = { rows: 40, width: 1, data: Float32Array.from({ length: 40 }, (_, i) => i) };
   evidence.spaces = () => [line, line];
+  evidence.specimens = () => {
+    throw new Unmeasurable('no event was kept');
+  };
   return toJson(measureAll(evidence));
 }
 

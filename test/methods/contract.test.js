@@ -11,7 +11,7 @@ import { pack, unpack } from '#src/state/envelope.js';
 import { packLearner, unpackLearner } from '#src/state/learner-state.js';
 import { driftmap } from '../support/cli.js';
 import { mixture, nmi, runOn, times } from '../support/streams.js';
-import { embeddedSample, gaussian } from './gradients.js';
+import { blobs, embeddedSample, gaussian } from './gradients.js';
 
 const backend = await loadJointBackend('native');
 const observe = (vectors) =>
@@ -29,6 +29,16 @@ const tagsOn = (events) =>
   events.slice(0, 6).map(({ fields, values }, i) => ({ fields, values, label: `kind ${i % 3}` }));
 const noise = gaussian(Random.seeded(2), 150, 4);
 noise.data.forEach((value, at) => (noise.data[at] = value ** 3));
+const touching = blobs(
+  Random.seeded(2),
+  [
+    [0, 0],
+    [5, 0],
+    [0, 6],
+    [9, 9],
+  ],
+  40,
+).points;
 const maps = new Map();
 
 for (const { name: method, variants = [undefined], needs, joint, guide, clusterer } of METHODS) {
@@ -64,12 +74,15 @@ for (const { name: method, variants = [undefined], needs, joint, guide, clustere
       assert.deepEqual(repeated, scores);
       const labels = scores.predictions?.map((prediction) => prediction?.label);
       if (guide) assert.ok(probes.labels.filter((label, i) => labels[i] === `kind ${label}`).length > 50);
-      // Plain groups cannot tell clusterers apart, so those that share the default's map also cut noise.
+      // Plain groups cannot tell clusterers apart, so those that share the default's map also cut noise, and groups that touch.
       const sharesMap = !joint && !guide && clusterer !== METHODS[0].clusterer;
-      const cut =
-        sharesMap &&
-        clusterer(embeddedSample(noise, { ...settings, clusters: settings.clusters && 5 }), Random.seeded(1));
-      maps.set(title, JSON.stringify([scores.embeddings.data, scores.predictions, cut]));
+      const cut = (points, k) =>
+        clusterer(
+          embeddedSample(points, { ...settings, clusters: settings.clusters && k }),
+          Random.seeded(1),
+        );
+      const cuts = sharesMap && [cut(noise, 5), cut(touching, 9)];
+      maps.set(title, JSON.stringify([scores.embeddings.data, next.snapshot.guide?.voter, cuts]));
     });
 
     // A joint method's variants differ only in a term that so short a run leaves off.

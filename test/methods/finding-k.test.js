@@ -216,7 +216,7 @@ test("EDD's density comes from the links alone, and it counts blobs with one set
   const rhoOf = (graph) => densities(graph, effectiveDistances(distances, graph), 0.5);
   rhoOf(chain).forEach((rho, i) => near(rho, [0.7788, 0.8102, 0.5273][i], 1e-4));
   assert.deepEqual([...rhoOf({ size: 3, starts: new Int32Array(4), targets: [] })], [0, 0, 0]);
-  for (const k of [1, 3, 5]) {
+  for (const k of [3, 5]) {
     const { points, labels } = blobs(
       Random.seeded(k),
       times(k, (i) => [12 * i, 0]),

@@ -182,9 +182,10 @@ test("UEC's target is not squared; Plus differentiates it, and Light Plus holds 
 });
 
 test("UEC's graph keeps mutual edges, and one more for a point that has none", () => {
-  const graph = mutualAffinity(neighbourLists(column(0, 1, 2.1, 10), 2));
-  assert.deepEqual([...graph.targets.subarray(graph.starts[3])], [2]);
-  assert.equal(graph.targets.length, 8);
+  // The four on the left all list each other, and none lists the last.
+  const graph = mutualAffinity(neighbourLists(column(0, 1, 2.1, 3.3, 10), 3));
+  assert.deepEqual([...graph.targets.subarray(graph.starts[4])], [3]);
+  assert.equal(graph.targets.length, 4 * 3 + 2);
   assert.ok(degreesOf(graph).every((degree) => degree > 0));
 });
 
@@ -207,7 +208,7 @@ test('the soft silhouette has its worked values as a loss and as a measure, and 
 
 test("with no noise NIMLC has k samples, and its error is theirs as k-means' centres", () => {
   const random = Random.seeded(1);
-  const [latents, real] = [drawLatents(3, 0, random), gaussian(random, 40, 2)];
+  const [latents, real] = [drawLatents(3, 5, 0, random), gaussian(random, 40, 2)];
   const generated = multiply(latents, gaussian(random, latents.width, 2));
   assert.equal(new Set(generated.data).size, 6);
   near(
@@ -275,7 +276,7 @@ test("the DipEncoder's gradient reaches the codes and the axis", () => {
   );
   const sides = [[times(10, (i) => i), times(10, (i) => 10 + i)]];
   assertGradients((codes, axes) => dipLoss(tf, codes, axes, sides, false), [points, matrix([[1, 0.4]])], {
-    step: 1e-3,
+    step: 1e-4,
     within: 0.05,
   });
 });
