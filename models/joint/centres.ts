@@ -1,3 +1,4 @@
+import type { Graph } from '../affinities/affinity.js';
 import type { Clusterer } from '../clusterers/clusterer.js';
 import { eitherWay, neighbourLists } from '../affinities/of-points.js';
 import { agglomerate, normalisedCutOf } from '../clusterers/agglomeration.js';
@@ -6,7 +7,9 @@ import { moveNodes } from '../clusterers/leiden.js';
 import { steadier } from '../clusterers/restart.js';
 import { nearestRows } from '../kernels.js';
 import { type Matrix, selectRows } from '../matrix.js';
+import { sizeBalance } from '../metrics/balance.js';
 import { radius } from '../metrics/stability.js';
+import type { Random } from '../random.js';
 import { clamp } from '../statistics.js';
 import type { TrainingState } from '../network/backend.js';
 import { freeParameter, type JointStage, type JointTask, rampOf, valuesOf, WARM_UP } from './joint.js';
@@ -14,7 +17,9 @@ import { freeParameter, type JointStage, type JointTask, rampOf, valuesOf, WARM_
 const SAMPLE = 4000;
 const NEIGHBOURS = 15;
 /** At the end of the ramp, fresh centres must be better by this share. */
-const MARGIN = 0.4;
+const MARGIN = 0.1;
+/** The weight on uneven sizes. Without it, halving a long group and joining two that touch costs as little as the truth. */
+const EVENNESS = 0.5;
 
 /** At most `SAMPLE` of the codes. */
 export function someCodes({ random }: JointTask, codes: Matrix): Matrix {
@@ -40,10 +45,9 @@ export function tendCentres(task: JointTask, { codes, first }: JointStage, warmU
   const graph = eitherWay(neighbourLists(points, clamp(Math.floor(points.rows / (3 * k)), 3, NEIGHBOURS)));
   const judged = (labels: Int32Array): { centres: Matrix; error: number } => {
     const fit = converge(points, groupMeans(points, labels, k), 0);
-    return {
-      ...fit,
-      error: normalisedCutOf(graph, fit.labels, k) + fit.error / (points.rows * radius(points) ** 2 || 1),
-    };
+    const spread = fit.error / (points.rows * radius(points) ** 2 || 1);
+    const cut = normalisedCutOf(graph, withThinBorders(graph, fit.labels, random), k);
+    return { centres: fit.centres, error: cut + spread + EVENNESS * (1 / sizeBalance(fit.labels) - 1) };
   };
   const [warm, cold] = [whole ? judged(owners) : undefined, judged(agglomerate(points, graph, k, random))];
   return steadier(warm, cold, MARGIN * rampOf(state)) === warm
@@ -59,11 +63,11 @@ export const byCentreAndNeighbours: Clusterer = (sample, random) => {
   const labels = byNearestCentre(sample, random);
   const { codes, options } = sample;
   if (codes.rows < 3 * NEIGHBOURS * options.clusters!) return labels;
-  moveNodes(
-    eitherWay(neighbourLists(codes, NEIGHBOURS)),
-    { volumes: new Float64Array(codes.rows).fill(1), penalty: 0 },
-    labels,
-    random,
-  );
-  return labels;
+  return withThinBorders(eitherWay(neighbourLists(codes, NEIGHBOURS)), labels, random);
 };
+
+/** In place. */
+function withThinBorders(graph: Graph, labels: Int32Array, random: Random): Int32Array {
+  moveNodes(graph, { volumes: new Float64Array(graph.size).fill(1), penalty: 0 }, labels, random);
+  return labels;
+}
