@@ -2,13 +2,13 @@
 import { resolve } from 'node:path';
 import { balance } from './methods/balance.js';
 import { cora } from './methods/cora.js';
-import { clusterers, embedders, joint } from './methods/families.js';
+import { clusterers, embedders, joint, seeds } from './methods/families.js';
 import { guided } from './methods/guided.js';
 import { rawUniforce } from './methods/raw-uniforce.js';
 import { trust } from './methods/trust.js';
 import { Run } from './speed/run.js';
 
-const PARTS = { embedders, trust, cora, clusterers, uniforce: rawUniforce, balance, joint, guided };
+const PARTS = { embedders, trust, cora, clusterers, uniforce: rawUniforce, balance, joint, seeds, guided };
 
 const [folder, ...wanted] = process.argv.slice(2);
 if (folder === undefined || !wanted.every((name) => Object.hasOwn(PARTS, name))) {

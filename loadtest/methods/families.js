@@ -1,9 +1,12 @@
 // Each family's scores on the second half of the digits, and each method's time on a generated file.
 import { Random } from '#models/random.js';
-import { METHODS } from '#models/registry.js';
+import { methodNamed, METHODS } from '#models/registry.js';
+import { mean } from '#models/statistics.js';
 import { score } from '../quality/scores.js';
 import { heading, labelOf, readLines, recordsOf, writeLines } from './files.js';
 import { flagsFor, timeRatio } from './timing.js';
+
+const SEEDS = [0, 1, 2, 3, 4];
 
 const [usual, ...others] = METHODS;
 const unguided = others.filter(({ guide }) => !guide);
@@ -16,8 +19,8 @@ async function digits(run, folder, name) {
   const random = Random.seeded(1);
   const grouped = [`group,${header}`, ...lines.map((line) => `${random.integer(2)},${line}`)];
   const input = await writeLines(run, `${name}.csv`, grouped);
-  return async (method) => {
-    const flags = flagsFor(method, new Set(labels).size);
+  return async (method, seed = 0) => {
+    const flags = [...flagsFor(method, new Set(labels).size), '--seed', seed];
     const { records } = await recordsOf(run, input, '--ignore', 'label,group', ...flags);
     const values = records.map(({ cluster }) => cluster);
     const embeddings = records.map(({ embedding }) => embedding);
@@ -53,3 +56,14 @@ function onBothDigits(methods) {
 
 export const clusterers = onBothDigits(plain.filter(({ clusterer }) => clusterer !== usual.clusterer));
 export const joint = onBothDigits(unguided.filter((method) => method.joint));
+
+/** The best joint method over several seeds, since one wrong pair of digits moves its NMI by more than its lead. */
+export async function* seeds(run, folder) {
+  yield* heading('`uec`', ...SEEDS.map((seed) => `Seed ${seed}`), 'Mean');
+  for (const name of ['pendigits', 'mnist-test']) {
+    const measure = await digits(run, folder, name);
+    const figures = [];
+    for (const seed of SEEDS) figures.push((await measure(methodNamed('uec'), seed)).nmi);
+    yield [name, ...figures, mean(figures.map(Number)).toFixed(3)];
+  }
+}
