@@ -110,7 +110,7 @@ export class ReplicaFeed implements ModelFeed {
   close(remainder?: Remainder): Promise<void> {
     const parting = async (): Promise<void> => {
       await this.sending;
-      if (!remainder || remainder.sampler.seen === 0) return;
+      if (!remainder || (remainder.sampler.seen === 0 && !remainder.sampler.tags)) return;
       const { seen, sightings, tags } = remainder.sampler;
       this.send({ seen, sightings, alarmed: false, ...(tags && { tags }) });
       await this.sending;

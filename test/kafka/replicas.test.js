@@ -125,3 +125,24 @@ test(
     );
   },
 );
+
+test('a tag that one replica takes labels the events of both', { skip }, async (t) => {
+  const kafka = await cluster(t, 2);
+  const replicas = [0, 1].map(() => kafka.start('--method', 'laplacianshot', '--port', '0'));
+  await Promise.all(replicas.map(({ until }) => until(({ stderr }) => /assigned/.test(stderr))));
+  await kafka.feed(1200);
+  const { events } = kafka.stream(2, (i) => i);
+  for (const [i, { output }] of replicas.entries()) {
+    const response = await fetch(`${output.stderr.match(/http:\/\/127[\d.:]+/)[0]}/v1/tags`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ event: events[i], label: `kind ${i}` }),
+    });
+    assert.equal(response.status, 200);
+  }
+  await kafka.feed(1200);
+  await Promise.all(replicas.map(stop));
+  const late = (await kafka.json('embeddings')).filter(({ key }) => key >= 2100);
+  const right = late.filter(({ key, label }) => label === ['kind 0', 'kind 1', null][kafka.labels[key]]);
+  assert.ok(right.length > 0.95 * late.length, `${right.length} of ${late.length}`);
+});

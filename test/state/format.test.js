@@ -40,6 +40,22 @@ for (const version of times(FORMAT_VERSION, (i) => i + 1)) {
     assert.ok(share(last, ({ cluster }, i) => cluster === probes[i].record.cluster) > 0.9);
   });
 
+  for (const method of readdirSync(fixture(version, 'methods'))) {
+    test(`a checkpoint of ${method} in format ${version} gives its ids and labels, and goes on learning`, async (t) => {
+      const { options, events, records } = JSON.parse(
+        readFileSync(fixture(version, `methods/${method}/probes.json`)),
+      );
+      const state = scratch(t)('state');
+      cpSync(fixture(version, `methods/${method}/state`), state, { recursive: true });
+      const after = await runOn(times(50, () => events).flat(), { ...options, state });
+      const [first, last] = [after.records.slice(0, events.length), after.records.slice(-events.length)];
+      const named = (some) => some.map(({ cluster, label, space }) => ({ cluster, label, space }));
+      assert.deepEqual(named(first), named(records));
+      assert.ok(last[0].model > records[0].model && last[0].space === records[0].space);
+      assert.deepEqual(after.warnings, []);
+    });
+  }
+
   test(`the replicas' messages of format ${version} are read`, () => {
     assert.equal(
       decodeModel(readFileSync(fixture(version, 'model.bin'))).snapshot.space,

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
+import { METHODS } from '#models/registry.js';
 import { engineSettings } from '#src/config/settings.js';
 import { findDevice, openScoringBackend } from '#src/learner/backend.js';
 import { LearnerThread } from '#src/learner/learner-thread.js';
@@ -31,6 +32,26 @@ test('a run trains on the CPU with a warning, and native goes on from its state'
   assert.ok(records.at(-1).model > first.records.at(-1).model);
   // Over both runs at once, so a cluster that changed its id would lower it.
   assert.ok(nmi([...first.labels, ...second.labels], idsOf(records)) > 0.95);
+});
+
+test('every joint method trains through the binding', async () => {
+  const { events, labels } = mixture({ gap: 20 }).stream(120, (i) => i % 3);
+  const input = toLines(events.map((event, i) => ({ ...event, tag: i < 6 ? labels[i] : null })));
+  for (const { name, needs } of METHODS.filter(({ joint }) => joint)) {
+    const flags = [
+      '--method',
+      name,
+      '--label',
+      'tag',
+      ...(needs.includes('--clusters') ? ['--clusters', '3'] : []),
+    ];
+    const { code, stdout, stderr } = await driftmap(
+      ['run', '--input', '-', '--backend', 'tensorflow-gpu', ...flags],
+      { input },
+    );
+    assert.equal(code, 0, `${name}: ${stderr}`);
+    assert.ok(nmi(labels, idsOf(fromLines(stdout))) > 0.9, name);
+  }
 });
 
 test('the binding loads again after a thread is killed in training, and in a new term', async (t) => {
