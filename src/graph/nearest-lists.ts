@@ -31,17 +31,19 @@ export class NearestLists {
     this.clear(next, end);
   }
 
-  /** Enters `other` if it is nearer than the list's last entry. Past that, nearer ones may be missing. */
-  offer(node: number, other: number, distance: number): void {
+  /** Enters `other` if it is nearer than the list's last entry, and says whether it did. Past that, nearer ones may be missing. */
+  offer(node: number, other: number, distance: number): boolean {
     const { neighbours, distances } = this;
     const end = (node + 1) * this.length;
     let place = node * this.length;
-    for (; place < end && distances[place] <= distance; place++) if (neighbours[place] === other) return;
-    if (place === end || neighbours[place] < 0) return;
+    for (; place < end && distances[place] <= distance; place++)
+      if (neighbours[place] === other) return false;
+    if (place === end || neighbours[place] < 0) return false;
     neighbours.copyWithin(place + 1, place, end - 1);
     distances.copyWithin(place + 1, place, end - 1);
     neighbours[place] = other;
     distances[place] = distance;
+    return true;
   }
 
   prune(node: number, alive: Uint8Array): void {

@@ -9,12 +9,14 @@ const LINKS = 12;
 const BUILD_EFFORT = 40;
 /** A list keeps more neighbours than are asked for, so that it outlives the loss of a few. */
 const SPARE = 5;
+/** An exact search offers each older node this many of the fresh ones. */
+const OFFERS = 8;
 /** Adding and searching one point in the index costs about as much as this many exact distances. */
 const INDEX_COST = 120_000;
 
 /**
  * Nearest-neighbour lists, kept up to date as points come and go. A few new points are linked through an
- * HNSW index; when so many are new that an exact search of all costs less, that is done instead, and the
+ * HNSW index; when so many are new that an exact search costs less, that is done instead, and the
  * index catches up when it is next needed.
  *
  * Nodes are numbered in order and never reused: replacing a point in HNSW is slow and can strand others,
@@ -68,14 +70,27 @@ export class NeighbourGraph {
     const inputs = selectRows(this.points, nodes);
     const fresh = nodes.filter((node) => node >= this.linked);
     this.linked = this.used;
-    if (fresh.length * this.indexCost > nodes.length ** 2) this.searchExactly(nodes, nodes, inputs);
-    else {
-      for (const node of nodes) this.lists.prune(node, this.alive);
-      if (fresh.length > 0) this.linkThroughIndex(fresh, nodes.length);
-      const short = nodes.filter((node) => !this.lists.holds(node, Math.min(this.k, nodes.length - 1)));
-      this.searchExactly(short, nodes, inputs);
-    }
+    for (const node of nodes) this.lists.prune(node, this.alive);
+    if (fresh.length * this.indexCost > nodes.length ** 2) this.offerExactly(fresh, nodes);
+    else if (fresh.length > 0) this.linkThroughIndex(fresh, nodes.length);
+    const short = nodes.filter((node) => !this.lists.holds(node, Math.min(this.k, nodes.length - 1)));
+    this.searchExactly(short, nodes, inputs);
     return { inputs, ...this.lists.export(nodes, this.k) };
+  }
+
+  /** Enters the fresh nodes in the older ones' lists. A list that might have taken more of them is emptied. */
+  private offerExactly(fresh: number[], nodes: number[]): void {
+    const { lists, points } = this;
+    const listed = nodes.filter((node) => lists.holds(node, 1));
+    if (listed.length === 0) return;
+    const count = Math.min(OFFERS, fresh.length);
+    const { indices, distances } = nearestRows(selectRows(points, listed), selectRows(points, fresh), count);
+    listed.forEach((node, i) => {
+      const end = (i + 1) * count;
+      let at = i * count;
+      while (at < end && lists.offer(node, fresh[indices[at]], distances[at])) at++;
+      if (at === end && count < fresh.length) lists.replace(node, [], []);
+    });
   }
 
   private searchExactly(queries: number[], nodes: number[], inputs: Matrix): void {

@@ -59,6 +59,29 @@ test('after ten turnovers through the HNSW index alone, the lists hold 95% of th
   assert.ok(found.length / 15_000 >= 0.95, `recall ${found.length / 15_000}`);
 });
 
+test('lists that are kept up by exact searches stay exact, also where new points crowd in', () => {
+  const { draw } = mixture({ width: 4, groups: 4, gap: 6 });
+  const graph = new NeighbourGraph(4, 3000, 15);
+  let nodes = [];
+  for (const [round, rows] of [1, 3, 300, 60, 5, 200, 60, 60, 400, 60].entries()) {
+    const first = graph.add({
+      rows,
+      width: 4,
+      data: Float32Array.from(times(rows, () => draw(round % 4)).flat()),
+    });
+    nodes = [...nodes, ...times(rows, (i) => first + i)];
+    for (const node of nodes.splice(0, nodes.length - 500)) graph.remove(node);
+    const { inputs, indices } = graph.view(nodes);
+    const count = Math.min(16, nodes.length);
+    const exact = nearestRows(inputs, inputs, count).indices.filter((_, at) => at % count > 0);
+    assert.deepEqual(
+      indices.filter((other) => other >= 0),
+      exact,
+      `round ${round}`,
+    );
+  }
+});
+
 test('repeats become one point with a weight', () => {
   const { atlas, point, add } = atlasOf({ memory: 200 }, 2);
   add([...times(500, () => point([1, 2])), point([1, 3])]);
