@@ -47,7 +47,10 @@ for (const version of times(FORMAT_VERSION, (i) => i + 1)) {
       );
       const state = scratch(t)('state');
       cpSync(fixture(version, `methods/${method}/state`), state, { recursive: true });
-      const after = await runOn(times(50, () => events).flat(), { ...options, state });
+      const after = await runOn(times(50, () => events.map((event) => ({ ...event, tag: null }))).flat(), {
+        ...options,
+        state,
+      });
       const [first, last] = [after.records.slice(0, events.length), after.records.slice(-events.length)];
       const named = (some) => some.map(({ cluster, label, space }) => ({ cluster, label, space }));
       assert.deepEqual(named(first), named(records));
