@@ -27,8 +27,8 @@ const SLACK = 1.2;
 /** Covers rounding, where all of a label's events are the same. */
 const LEAST = 1e-3;
 const TRIED = 5;
-/** A cluster with no tag is like the tagged ones only if this share of it is within their reach. */
-const KINDRED = 0.75;
+/** A cluster with no tag is like the tagged ones only if this share of it is within their reach, less the slack. */
+const KINDRED = 0.97;
 
 /**
  * A tag speaks for its cluster, so a label reaches as far as nearly all events of the tagged clusters lie from their
@@ -60,8 +60,12 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
     for (const tag of typical)
       radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
   }
-  const reach = { points: tags.inputs, radii, strangers: [] };
-  const within = withinReach(reach, inputs, clusters);
+  const reach = { points: tags.inputs, radii };
+  const within = withinReach(
+    { ...reach, radii: radii.map((radius) => radius / SLACK), strangers: [] },
+    inputs,
+    clusters,
+  );
   const homes = new Set(tags.labels.map((_, tag) => clusters[near.indices[tag * count]]));
   const strangers = [...groupBy(clusters)]
     .filter(

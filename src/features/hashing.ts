@@ -1,4 +1,5 @@
 import { mix } from '../../models/random.js';
+import { composed } from './composed.js';
 
 export const CATEGORY_WIDTH = 16;
 export const TEXT_WIDTH = 128;
@@ -15,7 +16,7 @@ export function hashText(text: string): number {
  * so a value first seen later has its place at once.
  */
 export function writeCategory(value: string, row: Float64Array, start: number): void {
-  const bits = hashText(value);
+  const bits = hashText(composed(value));
   const size = 1 / Math.sqrt(2 * CATEGORY_WIDTH);
   for (let i = 0; i < CATEGORY_WIDTH; i++) row[start + i] = (bits >>> i) & 1 ? size : -size;
 }
@@ -28,7 +29,7 @@ const MASK = '#';
 /** Lower-case words. A run of numbers and ids becomes one mask, so lines of one template agree. */
 export function tokenise(text: string): string[] {
   const tokens: string[] = [];
-  for (const word of text.toLowerCase().replace(UUID, '0').match(WORD) ?? []) {
+  for (const word of composed(text).toLowerCase().replace(UUID, '0').match(WORD) ?? []) {
     if (!VARIABLE.test(word)) tokens.push(word);
     else if (tokens.at(-1) !== MASK) tokens.push(MASK);
   }

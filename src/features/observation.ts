@@ -1,3 +1,5 @@
+import { composed } from './composed.js';
+
 /** A numeric array is one value, a vector; a gap in it is NaN. */
 export type Value = number | string | boolean | null | number[];
 
@@ -52,5 +54,5 @@ export const NAME_LENGTH = 100;
 
 /** A value as the name of a group or a tag; null for a gap. The number 1 and the text "1" are one name. */
 export function nameOf(value: Value | undefined): string | null {
-  return value === undefined || isBlank(value) ? null : String(value).trim().slice(0, NAME_LENGTH);
+  return value === undefined || isBlank(value) ? null : composed(String(value)).trim().slice(0, NAME_LENGTH);
 }

@@ -52,6 +52,15 @@ test('a few tags name their kinds in every format, and an untagged kind stays nu
   assert.equal((await runOn(events.slice(0, 5), GUIDED)).records[0].label, null);
 });
 
+test('one tag for each of two kinds does not name a third', async () => {
+  const { events, labels } = mixture({ seed: 2 }).stream(500, (i) => i % 3);
+  const { records } = await runOn(
+    events.map((event, i) => ({ ...event, tag: i < 2 ? NAMES[i] : null })),
+    GUIDED,
+  );
+  assert.ok(share(records, ({ offset, label }) => label === NAMES[labels[offset]]) > 0.98);
+});
+
 test("an event's own tag changes nothing in its record, and reaches later ones", async () => {
   const { events, labels } = tagged(1100);
   const row = labels.indexOf(2, 520);
@@ -138,4 +147,20 @@ test('on a skewed stream, eval shows the balanced and the fair ids ahead of glob
     fair.group_balance > plain.group_balance + 0.2 && fair.fairness_error < plain.fairness_error / 5,
     figures,
   );
+});
+
+test('an accent reads the same in a category, a text and a tag, however it is encoded', async () => {
+  const { events, labels } = mixture().stream(60, (i) => i % 3);
+  const recordsIn = async (form) => {
+    const names = ['café', 'thé', 'pâté'].map((name) => name.normalize(form));
+    const own = events.map((event, i) => {
+      const name = names[labels[i]];
+      return { ...event, kind: name, note: `one more ${name} was served`, tag: i < 9 ? name : null };
+    });
+    return (await runOn(own, GUIDED)).records;
+  };
+  const [joined, apart] = await Promise.all(['NFC', 'NFD'].map(recordsIn));
+  const essence = (records) => records.map(({ embedding, label }) => ({ embedding, label }));
+  assert.deepEqual(essence(apart), essence(joined));
+  assert.equal(apart.at(-1).label, ['café', 'thé', 'pâté'][labels.at(-1)]);
 });
