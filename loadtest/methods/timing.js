@@ -28,10 +28,8 @@ async function secondsOf(run, method) {
   return (await recordsOf(run, await run.once(writeMixture), ...flags)).seconds;
 }
 
-const usualSeconds = (run) => secondsOf(run, METHODS[0]);
-
+/** The default runs anew beside each method, as the machine's speed drifts. */
 export async function timeRatio(run, method) {
-  const usual = await run.once(usualSeconds);
-  const own = method === METHODS[0] ? usual : await secondsOf(run, method);
-  return `${(own / usual).toFixed(1)}x`;
+  if (method === METHODS[0]) return '1.0x';
+  return `${((await secondsOf(run, method)) / (await secondsOf(run, METHODS[0]))).toFixed(1)}x`;
 }

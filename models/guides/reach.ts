@@ -27,8 +27,11 @@ const SLACK = 1.2;
 /** Covers rounding, where all of a label's events are the same. */
 const LEAST = 1e-3;
 const TRIED = 5;
-/** A cluster with no tag is like the tagged ones only if this share of it is within their reach, less the slack. */
-const KINDRED = 0.97;
+/**
+ * A cluster with no tag is like the tagged ones if at most this share of it is out of their reach, less the slack. Few
+ * tags must reach far to cover their own cluster, so the share falls to 0 with one tag a label.
+ */
+const LEEWAY = 0.3;
 
 /**
  * A tag speaks for its cluster, so a label reaches as far as nearly all events of the tagged clusters lie from their
@@ -67,10 +70,11 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
     clusters,
   );
   const homes = new Set(tags.labels.map((_, tag) => clusters[near.indices[tag * count]]));
+  const needed = 1 - LEEWAY * (1 - new Set(tags.labels).size / tags.labels.length);
   const strangers = [...groupBy(clusters)]
     .filter(
       ([cluster, own]) =>
-        cluster >= 0 && !homes.has(cluster) && mean(own.map((point) => +within[point])) < KINDRED,
+        cluster >= 0 && !homes.has(cluster) && mean(own.map((point) => +within[point])) < needed,
     )
     .map(([cluster]) => cluster);
   return { ...reach, strangers };
