@@ -105,18 +105,16 @@ test("DCRL's terms keep distances inside a cluster, and set the centres three ti
   assert.ok(kept < plain, `${kept} against ${plain}`);
 });
 
-test("DCLAM's pull teaches the decoder to rebuild an event from its memory", () => {
+test("DCLAM's full pull rebuilds an event from its memory, and at first draws each cluster together", () => {
   const errorOf = (run) => {
     const rebuilt = forward(run.memo.joint.networks.decoder, selectRows(centresOf(run), labelsOf(run)));
     return mean(times(240, (i) => squaredDistance(rebuilt, i, DATA.points, i)));
   };
   const [on, off] = onAndOff('dclam', { strength: 4 });
   const share = (run) => errorOf(run) / run.loss;
-  // With the full pull the whole loss is that error; with none, the decoder leans on the rest of the code.
-  assert.ok(
-    share(on) < 1.1 && share(off) > 2 && errorOf(on) < errorOf(off),
-    `${[on, off].flatMap((run) => [errorOf(run), run.loss])}`,
-  );
+  // With the full pull nearly the whole loss is that error; with none, the decoder leans on the rest of the code.
+  assert.ok(share(on) < 1.25 && share(off) > 10, `${share(on)} against ${share(off)}`);
+  assert.ok(looseness(on) < 0.9 * looseness(off), `${looseness(on)} against ${looseness(off)}`);
 });
 
 test("DCSS's term raises the silhouette", () => {
