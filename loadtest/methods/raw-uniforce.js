@@ -1,21 +1,16 @@
 // UniForCE alone on all of pendigits' raw rows, as its paper ran it.
 import { uniforce } from '#models/clusterers/uniforce.js';
-import { contingency } from '#models/metrics/agreement.js';
+import { contingency, entropy, sizesOf } from '#models/metrics/agreement.js';
 import { Random } from '#models/random.js';
-import { mean, sum } from '#models/statistics.js';
+import { mean } from '#models/statistics.js';
 import { heading, labelOf, matrixOf, readLines } from './files.js';
 
 const RUNS = 10;
 
 /** Mutual information less what chance gives, over the larger entropy less the same (Vinh, Epps and Bailey). */
-export function adjustedMutualInformation(a, b) {
+function adjustedMutualInformation(a, b) {
   const n = a.length;
-  const [rows, columns, cells] = [
-    [a, a],
-    [b, b],
-    [a, b],
-  ].map((pair) => contingency(...pair).flat());
-  const entropy = (counts) => -sum(counts.map((count) => (count / n) * Math.log(count / n)));
+  const [rows, columns, cells] = [sizesOf(a), sizesOf(b), contingency(a, b).flat()];
   const logFactorials = [0];
   for (let i = 1; i <= n; i++) logFactorials.push(logFactorials[i - 1] + Math.log(i));
   const logWays = (of, taken) => logFactorials[of] - logFactorials[taken] - logFactorials[of - taken];

@@ -63,12 +63,8 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
     for (const tag of typical)
       radii[tag] = Math.max(radii[tag], SLACK * Math.sqrt(reaches.get(tags.labels[tag]) ?? 0));
   }
-  const reach = { points: tags.inputs, radii };
-  const within = withinReach(
-    { ...reach, radii: radii.map((radius) => radius / SLACK), strangers: [] },
-    inputs,
-    clusters,
-  );
+  const tight = radii.map((radius) => radius / SLACK);
+  const within = nearATag(tags.inputs, tight, inputs);
   const homes = new Set(tags.labels.map((_, tag) => clusters[near.indices[tag * count]]));
   const needed = 1 - LEEWAY * (1 - new Set(tags.labels).size / tags.labels.length);
   const strangers = [...groupBy(clusters)]
@@ -77,7 +73,7 @@ export function fitReach(tags: Tags, { inputs, lists, clusters }: Remembered): R
         cluster >= 0 && !homes.has(cluster) && mean(own.map((point) => +within[point])) < needed,
     )
     .map(([cluster]) => cluster);
-  return { ...reach, strangers };
+  return { points: tags.inputs, radii, strangers };
 }
 
 export function withinReach(
@@ -85,9 +81,13 @@ export function withinReach(
   inputs: Matrix,
   clusters: Int32Array,
 ): boolean[] {
+  return nearATag(points, radii, inputs).map((near, row) => near && !strangers.includes(clusters[row]));
+}
+
+function nearATag(points: Matrix, radii: Float32Array, inputs: Matrix): boolean[] {
   const count = Math.min(TRIED, points.rows);
   const { indices, distances } = nearestRows(inputs, points, count);
   const within = new Array<boolean>(inputs.rows).fill(false);
   indices.forEach((tag, at) => (within[Math.floor(at / count)] ||= distances[at] <= radii[tag] ** 2));
-  return within.map((near, row) => near && !strangers.includes(clusters[row]));
+  return within;
 }

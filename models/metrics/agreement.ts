@@ -20,11 +20,11 @@ export function contingency(a: Labels, b: Labels): number[][] {
   return crossCounts(a, b).map((row) => [...row.values()]);
 }
 
-function sizesOf(labels: Labels): number[] {
+export function sizesOf(labels: Labels): number[] {
   return contingency(labels, labels).flat();
 }
 
-function entropy(counts: number[]): number {
+export function entropy(counts: number[]): number {
   const total = sum(counts);
   return -sum(counts.map((count) => (count / total) * Math.log(count / total)));
 }
